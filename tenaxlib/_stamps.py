@@ -18,9 +18,15 @@ RUN = 12  # so many equal spacings in a row are a step, and not gaps that happen
 _BLOCK = 2**16  # rows compared together: small enough to stay in the CPU's cache
 
 
-def epoch_seconds(index: pd.DatetimeIndex) -> Ints:
+def epoch_seconds(index: pd.DatetimeIndex, rows: Ints | slice = slice(None)) -> Ints:
     """Seconds since 1970, whatever the index's unit; in UTC if it has a time zone."""
-    return index.asi8 if index.unit == "s" else index.asi8 // _TICKS[index.unit]
+    ticks = index.asi8[rows]
+    return ticks if index.unit == "s" else ticks // _TICKS[index.unit]
+
+
+def first_and_last(index: pd.DatetimeIndex) -> Ints:
+    """`epoch_seconds` of the two ends alone."""
+    return epoch_seconds(index, np.array([0, -1]))
 
 
 def months_of(times: Ints, calendar: str = "standard") -> Ints:
@@ -42,7 +48,7 @@ def month_starts(months: Ints, calendar: str = "standard") -> Ints:
 
 def rows_before(index: pd.DatetimeIndex, times: Ints) -> Ints:
     """How many stamps precede each time, given in seconds."""
-    first, last = epoch_seconds(index[[0, -1]])
+    first, last = first_and_last(index)
     return np.searchsorted(index.asi8, times.clip(first, last + 1) * _TICKS[index.unit])
 
 

@@ -1,7 +1,7 @@
 """A gauge's rain and temperature, checked once so that later steps can trust them."""
 
 from collections.abc import Iterable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -149,6 +149,13 @@ class Record(Summarised):
         """The gauge's latitude and longitude, if they are known."""
         return self._location
 
+    def spacing_of(self, readings: pd.Series) -> int:
+        """The usual seconds between two of the record's temperatures.
+
+        :meta private:
+        """
+        return stamps.commonest_spacing(readings.index)
+
     def _held(self) -> dict[str, pd.Series]:
         every = (self._rain, self._temperature, self._dew_point)
         return {series.name: series for series in every if series is not None}
@@ -176,13 +183,19 @@ class TrustedRecord(Record):
     """A grid cell's record, whose stamps and values the grid has checked in its own way."""
 
     def __init__(
-        self, rain: pd.Series, readings: pd.Series | None, step: int, calendar: str
+        self, field: cf.Field, depths: check.Floats, warmth: cf.Field | None, degrees: Any
     ) -> None:
-        self.calendar = calendar
-        self._rain = rain
-        self._temperature = readings
+        self.calendar = field.calendar
+        self._step = pd.Timedelta(np.timedelta64(field.step, "s"))
+        self._rain = pd.Series(depths, field.stamps, name="rain", copy=False)
         self._dew_point = None
-        self._step = pd.Timedelta(seconds=step)
+        self._temperature = None
+        if warmth:
+            self._temperature = pd.Series(degrees, warmth.stamps, name="temperature", copy=False)
+            self._spacing = warmth.step
+
+    def spacing_of(self, readings: pd.Series) -> int:
+        return self._spacing  # it is the same in every cell, and slow to find
 
 
 def _from_field(field: cf.Field, values: check.Floats, notes: Notes) -> pd.Series:

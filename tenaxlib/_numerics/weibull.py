@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from scipy import special
 
 from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.newton import Peaks, maximise
@@ -121,15 +122,38 @@ class CensoredSample:
             Points(u[~above], np.log([[threshold]]), np.ones((1, (~above).sum())), True),
         )
         # This takes theta to (ln lambda0, a, kappa0 or its logarithm, b).
-        self._matrix = np.kron(np.eye(2), [[1, -self.centre / self.spread], [0, 1 / self.spread]])
+        self._matrix = np.diag([1, 1 / self.spread, 1, 1 / self.spread])
+        self._matrix[0, 1] = self._matrix[2, 3] = -self.centre / self.spread
+
+    def _guess(self) -> tuple[float, float, float]:
+        """Rough values of c0, c1 and a constant shape, which save a third of Newton's steps.
+
+        An event is heavy with the chance exp(-z), where z = (threshold / scale)^shape.
+        """
+        heavy, light = self._groups
+        count = len(heavy.u) + len(light.u)
+        log_threshold = light.log_depth.item()
+        # Were the temperatures normal, the logarithm of that chance would have this slope in u.
+        warmer = -light.u.sum() / count
+        z = max(np.log(count / len(heavy.u)) - warmer**2 / 2, 0.1)  # at u = 0
+        # Among the heavy events, shape * ln(depth / threshold) has the mean exp(z) E1(z).
+        shape = np.exp(z) * special.exp1(z) / (heavy.log_depth.mean() - log_threshold)
+        return log_threshold - np.log(z) / shape, warmer / (z * shape), shape
 
     def fit_with_fixed_b(self, b: float) -> Peaks:
-        # Start from an exponential tail, with the shape raised if b would make it negative.
+        peaks = self._climb_from(*self._guess(), b)
+        if peaks.converged[0]:
+            return peaks
+        # An odd sample can mislead the guess. An exponential tail is a slower, safer start.
+        return self._climb_from(np.log(self._mean_excess), 0.0, 1.0, b)
+
+    def _climb_from(self, c0: float, c1: float, shape: float, b: float) -> Peaks:
         slope = b * self.spread
-        shape = 0.0
-        if self.link == "linear":
-            shape = max(1.0, 0.2 - (slope * self._groups[0].u).min())
-        start = np.array([np.log(self._mean_excess), 0.0, shape, slope])
+        if self.link == "linear":  # raise the shape if b would make it negative
+            k0 = max(shape, 0.2 - (slope * self._groups[0].u).min())
+        else:
+            k0 = np.log(shape)
+        start = np.array([c0, c1, k0, slope])
         return climb(self._groups, start, self.link, free=3)
 
     def fit_with_free_b(self, start: Peaks) -> Peaks:

@@ -78,7 +78,7 @@ def select_period(
     days = days[days["month"].isin(months)] if months else days
     days = days.dropna()
     lacking = (lengths - days["year"].value_counts().reindex(lengths.index, fill_value=0)).clip(0)
-    valid = is_valid(pd.DataFrame({"steps": lengths, "missing": lacking}), max_missing)
+    valid = is_valid(lacking, lengths, max_missing)
     cause = f"more than {100 * max_missing:g} % of their days"
     if not valid.any():
         raise InputError(

@@ -112,7 +112,7 @@ class TemperatureGev(AnnualMaximumModel):
     def _return_levels(self, periods: Floats) -> Floats:
         return self.gev.return_level(periods)
 
-    def _parameters(self) -> dict[str, float]:
+    def parameter_values(self) -> dict[str, float]:
         return {**self.gev.parameters, "a": self.a}
 
     def refit(self, events: Events, counts: Ints) -> Iterator[Self | FitError]:

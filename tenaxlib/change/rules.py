@@ -63,7 +63,7 @@ class Scaled(AnnualMaximumModel):
             inner, periods
         )
 
-    def _parameters(self) -> dict[str, float]:
+    def parameter_values(self) -> dict[str, float]:
         own = self.model.parameters.to_dict()
         return own | {"factor": self.factor * own.get("factor", 1)}
 

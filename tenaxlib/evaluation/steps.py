@@ -56,7 +56,7 @@ class Steps:
 
     def valid_years(self) -> "Steps":
         """The same, with every year that is not valid blanked out."""
-        valid = is_valid(self.coverage)
+        valid = is_valid(self.coverage["missing"], self.coverage["steps"])
         depth = np.where(np.repeat(valid, np.diff(self.edges)), self.depth, np.nan)
         missing = self.coverage["missing"].where(valid, self.coverage["steps"])
         return replace(self, depth=depth, coverage=self.coverage.assign(missing=missing))

@@ -19,7 +19,7 @@ def question_rules(
     rules: StormRules, time: Ints, depth: Floats, short: Storms, events: Events, duration: int
 ) -> None:
     """Compare the annual maxima with those that a looser rule gives from the same rainy steps."""
-    usual = events.annual_maxima().to_numpy()
+    usual = yearly_maxima(events.year, events.depth, events.years)
     _question_drizzle(rules, time, depth, events)
 
     def compare(looser: StormRules, cause: str, remedy: str) -> None:

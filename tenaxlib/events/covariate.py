@@ -4,26 +4,28 @@ import numpy as np
 import pandas as pd
 
 from tenaxlib._checks import Floats, Ints
-from tenaxlib._stamps import commonest_spacing, epoch_seconds
+from tenaxlib._stamps import epoch_seconds
 from tenaxlib._text import agreeing, counted
 from tenaxlib.errors import InputError, MissingDataWarning, warn
 
 
-def window_means(series: pd.Series, ends: Ints, window: int, near: int | None) -> Floats:
+def window_means(
+    series: pd.Series, spacing: int, ends: Ints, window: int, near: int | None
+) -> Floats:
     """The mean of the readings in [t - window, t], where t is the stamp nearest each end."""
     time = epoch_seconds(series.index)
     values = series.to_numpy()
-    spacing = commonest_spacing(series.index)
     after = np.searchsorted(time, ends).clip(1, len(time) - 1)
     nearest = np.where(ends - time[after - 1] <= time[after] - ends, after - 1, after)
     opens = np.searchsorted(time, time[nearest] - window)
     absent = np.flatnonzero(np.isnan(values))
     lacking = np.searchsorted(absent, nearest + 1) - np.searchsorted(absent, opens)
     counts = nearest + 1 - opens - lacking
-    padded = np.append(values, 0)  # the last window may end after the last reading
-    padded[absent] = 0
+    if len(absent) or nearest.max() == len(values) - 1:
+        values = np.append(values, 0)  # the last window may end after the last reading
+        values[absent] = 0
     # reduceat sums between neighbouring bounds, so every other sum is that of a window.
-    sums = np.add.reduceat(padded, np.column_stack([opens, nearest + 1]).ravel())[::2]
+    sums = np.add.reduceat(values, np.column_stack([opens, nearest + 1]).ravel())[::2]
     known = (counts > 0) & (np.abs(time[nearest] - ends) <= (spacing if near is None else near))
 
     if not known.any():

@@ -12,7 +12,7 @@ from tenaxlib.errors import InputError
 from tenaxlib.events.ordinary import check_lengths
 from tenaxlib.events.sample import Events
 from tenaxlib.events.storms import DECIMALS, is_wet, rainy_steps
-from tenaxlib.events.years import Calendar, valid_coverage
+from tenaxlib.events.years import Calendar, valid_years
 from tenaxlib.record import Record, require_record
 
 
@@ -47,8 +47,7 @@ def wet_intervals(
     length = check.seconds("duration", duration)
     check_lengths(length, max(length, step), step)
     calendar = Calendar(year_start, season)
-    coverage = valid_coverage(calendar.coverage(record.rain, step), max_missing)
-    years = coverage.index.to_numpy()[coverage["valid"]]
+    years = valid_years(calendar.coverage(record.rain, step, max_missing))
     time, depth = rainy_steps(record.rain, calendar, years)
     kept = calendar.in_season(time) & is_wet(depth, wet_threshold)
     if not kept.any():

@@ -18,9 +18,9 @@ from tenaxlib._text import spell, spell_years
 from tenaxlib.errors import ConventionWarning, DataWarning, InputError, warn
 from tenaxlib.events.conventions import question_rules
 from tenaxlib.events.covariate import window_means
-from tenaxlib.events.sample import Events
+from tenaxlib.events.sample import Columns, Events
 from tenaxlib.events.storms import StormRules, rainy_steps
-from tenaxlib.events.years import Calendar, valid_coverage
+from tenaxlib.events.years import Calendar, valid_years
 from tenaxlib.record import Record, require_record
 
 
@@ -104,8 +104,8 @@ def ordinary_events(
     rain = record.rain
 
     calendar = Calendar(year_start, season, record.calendar)
-    coverage = valid_coverage(calendar.coverage(rain, step), max_missing)
-    years = coverage.index.to_numpy()[coverage["valid"]]
+    coverage = calendar.coverage(rain, step, max_missing)
+    years = valid_years(coverage)
     time, depth = rainy_steps(rain, calendar, years)
 
     rules = StormRules(step, wet_threshold, gap, shortest, storm_year, cut_storms, calendar)
@@ -117,24 +117,25 @@ def ordinary_events(
         )
 
     peak_depth, peak = storms.peaks(length, step, tie)
-    table = {
-        "year": rules.year(storms),
-        "start": from_epoch_seconds(storms.start, rain.index),
-        "end": from_epoch_seconds(storms.end, rain.index),
-        "total": storms.total,
-        "peak": from_epoch_seconds(peak, rain.index),
-        "depth": peak_depth,
-    }
+    table = Columns(
+        year=rules.year(storms),
+        start=from_epoch_seconds(storms.start, rain.index),
+        end=from_epoch_seconds(storms.end, rain.index),
+        total=storms.total,
+        peak=from_epoch_seconds(peak, rain.index),
+        depth=peak_depth,
+    )
     if readings is not None:
-        table["temperature"] = window_means(readings, peak - ahead, span, reach)
-    if empty := sorted(set(years) - set(table["year"])):
+        spacing = record.spacing_of(readings)
+        table["temperature"] = window_means(readings, spacing, peak - ahead, span, reach)
+    if empty := sorted(set(years.tolist()) - set(table["year"].tolist())):
         warn(
             DataWarning,
             f"No storm falls in {spell_years(empty)}, which lowers the number of events a year. "
             "If the gauge was not working then, mark that rain as missing, not zero.",
         )
     events = Events(
-        pd.DataFrame(table),
+        table,
         years=years,
         duration=spell(length),
         coverage=coverage,

@@ -1,6 +1,7 @@
 """The sample of ordinary events that the models are fitted to."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,11 @@ from tenaxlib._checks import Floats, Ints
 from tenaxlib._suspects import resolution_of
 from tenaxlib._text import spell, spell_years
 from tenaxlib.errors import InputError
-from tenaxlib.events.years import yearly_maxima
+from tenaxlib.events.years import Coverage, yearly_maxima
+
+
+class Columns(dict[str, Any]):
+    """Our own table, kept as arrays until it is asked for: a DataFrame costs as much as the fit."""
 
 
 class Events:
@@ -36,17 +41,17 @@ class Events:
 
     def __init__(
         self,
-        table: pd.DataFrame,
+        table: pd.DataFrame | Columns,
         *,
         years: Iterable[int] | None = None,
         duration: check.Duration | None = None,
-        coverage: pd.DataFrame | None = None,
+        coverage: pd.DataFrame | Coverage | None = None,
         short_storms: int | None = None,
     ) -> None:
         if (
-            not isinstance(table, pd.DataFrame)
+            not isinstance(table, pd.DataFrame | Columns)
             or not {"year", "depth"} <= set(table)
-            or table.empty
+            or len(table["depth"]) == 0
         ):
             raise InputError("Give a DataFrame with a row for each event and 'year' and 'depth'.")
         depth = check.floats("depth", table["depth"])
@@ -56,9 +61,15 @@ class Events:
         self._years = np.unique(year if years is None else check.floats("years", list(years)))
         if (self._years % 1).any() or not np.isin(year, self._years).all():
             raise InputError("Each event's year must be a whole number that is listed in years.")
-        self._table = table.assign(depth=depth, year=year.astype(np.int64)).reset_index(drop=True)
+        self._depth = depth.copy()
+        self._year = year.astype(np.int64)
+        if isinstance(table, pd.DataFrame):
+            table = table.assign(depth=self._depth, year=self._year).reset_index(drop=True)
+        self._table = table
+        self._temperature = np.full(len(depth), np.nan)
         if "temperature" in table:
-            check.floats("temperature", table["temperature"].dropna())
+            known = np.asarray(pd.notna(table["temperature"]))
+            self._temperature[known] = check.floats("temperature", table["temperature"][known])
         self._duration = None if duration is None else check.seconds("duration", duration)
         self._coverage = coverage
         self._short_storms = short_storms
@@ -66,24 +77,27 @@ class Events:
     @property
     def table(self) -> pd.DataFrame:
         """A copy of the events, one row for each storm."""
-        return self._table.copy()
+        return pd.DataFrame(self._table, copy=True)
 
     @property
     def depth(self) -> Floats:
         """Each event's depth in mm."""
-        return self._table["depth"].to_numpy(copy=True)
+        return self._depth.copy()
+
+    @property
+    def year(self) -> Ints:
+        """:meta private:"""
+        return self._year.copy()
 
     @property
     def temperature(self) -> Floats:
         """Each event's temperature in °C; NaN where it has none."""
-        if "temperature" not in self._table:
-            return np.full(len(self), np.nan)
-        return self._table["temperature"].to_numpy(dtype=float, na_value=np.nan, copy=True)
+        return self._temperature.copy()
 
     @property
     def years(self) -> tuple[int, ...]:
         """The valid years."""
-        return tuple(map(int, self._years))
+        return tuple(self._years.astype(int).tolist())
 
     @property
     def n(self) -> float:
@@ -100,6 +114,8 @@ class Events:
 
         None when the events did not come straight from `ordinary_events`.
         """
+        if isinstance(self._coverage, Coverage):
+            return self._coverage.table()
         return None if self._coverage is None else self._coverage.copy()
 
     @property
@@ -110,7 +126,7 @@ class Events:
     @property
     def total(self) -> float:
         """:meta private:"""
-        return float(self._table["total"].to_numpy().sum())
+        return float(np.asarray(self._table["total"]).sum())
 
     @property
     def resolution(self) -> float:
@@ -119,11 +135,11 @@ class Events:
 
     def annual_maxima(self) -> pd.Series:
         """The largest event of each valid year, in mm; 0 for a year without a storm."""
-        maxima = yearly_maxima(self._table["year"].to_numpy(), self.depth, self._years)
+        maxima = yearly_maxima(self._year, self._depth, self._years)
         return pd.Series(maxima, pd.Index(self.years, name="year"), name="depth")
 
     def __len__(self) -> int:
-        return len(self._table)
+        return len(self._depth)
 
     def __repr__(self) -> str:
         length = "" if self._duration is None else f" of {spell(self._duration)}"
@@ -145,7 +161,7 @@ def require_events(events: object) -> None:
 
 def year_positions(events: Events) -> Ints:
     """Where each event's year stands in `events.years`."""
-    return np.searchsorted(events.years, events.table["year"].to_numpy())
+    return np.searchsorted(events.years, events.year)
 
 
 def with_temperature(events: Events) -> tuple[Floats, Floats, Ints]:

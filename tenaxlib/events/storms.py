@@ -1,6 +1,7 @@
 """Storms and their peaks, found from the wet steps alone. Times are in seconds."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -30,16 +31,16 @@ class Storms:
         first = np.flatnonzero(np.diff(time, prepend=time[:1] - dry_gap - 1) > dry_gap)
         return cls(time, depth, np.diff(first, append=len(time)))
 
-    @property
+    @cached_property
     def first(self) -> Ints:
         """The position of each storm's first wet step."""
         return np.cumsum(self.sizes) - self.sizes
 
-    @property
+    @cached_property
     def start(self) -> Ints:
         return self.time[self.first]
 
-    @property
+    @cached_property
     def end(self) -> Ints:
         return self.time[self.first + self.sizes - 1]
 
@@ -106,7 +107,7 @@ class StormRules:
 def rainy_steps(rain: pd.Series, calendar: Calendar, years: Ints) -> tuple[Ints, Floats]:
     """The time and depth of each step of the valid years that has any rain at all."""
     rows = np.flatnonzero(rain.to_numpy() > 0)
-    time = epoch_seconds(rain.index[rows])
+    time = epoch_seconds(rain.index, rows)
     usable = calendar.within(time, years)
     return time[usable], rain.to_numpy()[rows[usable]]
 

@@ -5,6 +5,8 @@ is the first of the new year.
 """
 
 from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,11 +14,30 @@ from numpy.typing import ArrayLike
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Flags, Floats, Ints
-from tenaxlib._stamps import epoch_seconds, month_starts, months_of, rows_before
+from tenaxlib._stamps import first_and_last, month_starts, months_of, rows_before
 from tenaxlib._text import agreeing, counted, spell_years
 from tenaxlib.errors import InputError, MissingDataWarning, NoValidYearError, warn
 
 MAX_MISSING = 0.1  # the share of its steps that a valid year may lack
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """For each year of a record: its steps in the season, and how many of them are missing."""
+
+    years: Ints
+    steps: Ints
+    missing: Ints
+    max_missing: float
+
+    @property
+    def valid(self) -> Flags:
+        return is_valid(self.missing, self.steps, self.max_missing)
+
+    def table(self) -> pd.DataFrame:
+        index = pd.RangeIndex(self.years[0], self.years[-1] + 1, name="year")
+        columns = {"steps": self.steps, "missing": self.missing, "valid": self.valid}
+        return pd.DataFrame(columns, index)
 
 
 class Calendar:
@@ -33,6 +54,7 @@ class Calendar:
         if not isinstance(season, Iterable) or not (months := list(season)):
             raise InputError("season must list months, such as [5, 6, 7, 8, 9, 10].")
         self.months = [check.whole("A month of season", m, least=1, most=12) - 1 for m in months]
+        self._counts = np.bincount(self.months, minlength=12) > 0  # for each month
 
     def year(self, times: Ints) -> Ints:
         """Each time's year, named after the calendar year in which it starts."""
@@ -50,11 +72,12 @@ class Calendar:
         return np.repeat(np.arange(len(runs)) % 2 == 1, runs)
 
     def in_season(self, times: Ints) -> Flags:
-        return np.isin(months_of(times, self.kind) % 12, self.months)
+        if self._counts.all():  # finding each time's month is slow
+            return np.full(len(times), True)
+        return self._counts[months_of(times, self.kind) % 12]
 
-    def coverage(self, rain: pd.Series, step: int) -> pd.DataFrame:
-        """For each year, the number of steps in the season and how many of them are missing."""
-        ends = epoch_seconds(rain.index[[0, -1]])
+    def coverage(self, rain: pd.Series, step: int, max_missing: float) -> Coverage:
+        ends = first_and_last(rain.index)
         first, last = self.year(ends)
         months = np.arange((first - 1970) * 12, (last - 1969) * 12 + 1) + self.first
         edges = month_starts(months, self.kind)
@@ -62,54 +85,51 @@ class Calendar:
         absent = np.isnan(rain.to_numpy())
         rows = rows_before(rain.index, edges)
         present = np.diff(rows - np.searchsorted(np.flatnonzero(absent), rows))
-        counted = np.isin(months[:-1] % 12, self.months)
-        return pd.DataFrame(
-            {
-                "steps": (expected * counted).reshape(-1, 12).sum(axis=1),
-                "missing": ((expected - present) * counted).reshape(-1, 12).sum(axis=1),
-            },
-            index=pd.RangeIndex(first, last + 1, name="year"),
-        )
+        counts = self._counts[months[:-1] % 12]
+        steps = (expected * counts).reshape(-1, 12).sum(axis=1)
+        missing = ((expected - present) * counts).reshape(-1, 12).sum(axis=1)
+        return Coverage(np.arange(first, last + 1), steps, missing, max_missing)
 
 
-def is_valid(coverage: pd.DataFrame, max_missing: float = MAX_MISSING) -> pd.Series:
-    """Whether each year lacks at most the share `max_missing` of its `steps`."""
-    return coverage["missing"] / coverage["steps"] <= check.fraction("max_missing", max_missing)
+def is_valid(missing: Any, steps: Any, max_missing: float = MAX_MISSING) -> Any:
+    """Whether each year lacks at most the share `max_missing` of its steps."""
+    with np.errstate(invalid="ignore"):  # a season may be shorter than the record's step
+        return missing / steps <= check.fraction("max_missing", max_missing)
 
 
-def largest_of_each_year(year: Ints, depth: Floats) -> Ints:
-    """The position of each year's largest depth, and the first on a tie. NaN is passed over."""
-    known = np.flatnonzero(~np.isnan(depth))
-    ranked = known[np.lexsort((-depth[known], year[known]))]  # by year, and the largest first
-    return ranked[np.unique(year[ranked], return_index=True)[1]]
-
-
-def yearly_maxima(year: Ints, depth: Floats, years: ArrayLike) -> Floats:
-    """The largest depth in each of the sorted `years`; 0 where there is none."""
-    rows = largest_of_each_year(year, depth)
-    maxima = np.zeros(np.size(years))
-    maxima[np.searchsorted(years, year[rows])] = depth[rows]
+def yearly_maxima(year: Ints, depth: Floats, years: ArrayLike, empty: float = 0.0) -> Floats:
+    """The largest depth in each of the sorted `years`, or else `empty`. NaN is passed over."""
+    maxima = np.full(np.size(years), empty)
+    np.fmax.at(maxima, np.searchsorted(years, year), depth)
     return maxima
 
 
-def valid_coverage(coverage: pd.DataFrame, max_missing: float) -> pd.DataFrame:
-    """`Calendar.coverage` with a column `valid`. Says what is dropped, and what counts as dry."""
-    valid = is_valid(coverage, max_missing).to_numpy()
-    limit = f"more than {100 * max_missing:g} % of their rain steps"
+def largest_of_each_year(year: Ints, depth: Floats) -> Ints:
+    """The position of each year's largest depth, and the first on a tie."""
+    years, place = np.unique(year, return_inverse=True)
+    rows = np.flatnonzero(depth == yearly_maxima(year, depth, years, empty=np.nan)[place])
+    return rows[np.unique(year[rows], return_index=True)[1]]
+
+
+def valid_years(coverage: Coverage) -> Ints:
+    """The years that count. It warns of those that do not, and of steps that count as dry."""
+    valid = coverage.valid
+    limit = f"more than {100 * coverage.max_missing:g} % of their rain steps"
     if not valid.any():
-        share = coverage["missing"] / coverage["steps"]
+        table = coverage.table()
+        share = table["missing"] / table["steps"]
         raise NoValidYearError(
             f"There is no valid year: all years lack {limit}. The best, {share.idxmin()}, lacks "
             f"{100 * share.min():.0f} %. Give whole years with the dry steps as zeros, choose "
             "a season (--season), or raise max_missing (--max-missing)."
         )
     if not valid.all():
-        dropped = spell_years(coverage.index[~valid])
+        dropped = spell_years(coverage.years[~valid])
         warn(MissingDataWarning, f"Years dropped because they lack {limit}: {dropped}.")
-    if missing := coverage["missing"].to_numpy()[valid].sum():
+    if missing := coverage.missing[valid].sum():
         message = (
             f"{counted(missing, 'missing rain step')} in the valid years "
             f"{agreeing(missing, 'were')} counted as dry."
         )
         warn(MissingDataWarning, message)
-    return coverage.assign(valid=valid)
+    return coverage.years[valid]

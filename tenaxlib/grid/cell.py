@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from tenaxlib import errors
 from tenaxlib._cf import Field
@@ -108,7 +107,7 @@ def _record(job: Job, rain: Floats, temperature: Floats | None) -> TrustedRecord
         return "no_data"
     if np.fmin.reduce(depths) < 0 or np.fmax.reduce(depths) > 2 * world_record(job.rain.step):
         return "impossible_values"
-    readings = None
+    degrees = None
     if job.temperature:
         degrees = job.temperature.converted(temperature)
         coldest = np.fmin.reduce(degrees)
@@ -116,9 +115,7 @@ def _record(job: Job, rain: Floats, temperature: Floats | None) -> TrustedRecord
             return "no_temperature"
         if coldest < COLDEST or np.fmax.reduce(degrees) > HOTTEST:
             return "impossible_values"
-        readings = pd.Series(degrees, job.temperature.stamps, name="temperature", copy=False)
-    series = pd.Series(depths, job.rain.stamps, name="rain", copy=False)
-    return TrustedRecord(series, readings, job.rain.step, job.rain.calendar)
+    return TrustedRecord(job.rain, depths, job.temperature, degrees)
 
 
 def _fit(
@@ -144,7 +141,7 @@ def _fit(
 
 def _levels(job: Job, events: Events, shift: Floats) -> dict[str, Any]:
     model = Tenax.fit(events, **job.choices) if job.temperature else Smev.fit(events, **job.choices)
-    found = {**model.parameters.to_dict(), "return_level": model.return_level(job.periods)}
+    found = {**model.parameter_values(), "return_level": model.return_level(job.periods)}
     resampled = bootstrap(model, events, job.replicates, job.seed) if job.replicates else None
     if resampled:
         found |= resampled.interval(job.periods, job.level)

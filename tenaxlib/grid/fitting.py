@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from tenaxlib import _cf as cf
@@ -193,14 +192,9 @@ def _check_time(job: Job, series: Any) -> None:
     for duration in job.durations:
         gap = check.seconds("dry_gap", job.conventions["dry_gap"])
         check_lengths(check.seconds("duration", duration), gap, field.step)
-    readings = None
-    if job.temperature:
-        readings = pd.Series(10.0, job.temperature.stamps, name="temperature")
     # A made-up cell with a storm each week meets every error that is not a cell's own.
     wet = np.arange(len(field.stamps)) * field.step % (7 * 86400) < 2 * 86400
-    trial = TrustedRecord(
-        pd.Series(100.0 * wet, field.stamps), readings, field.step, field.calendar
-    )
+    trial = TrustedRecord(field, 100.0 * wet, job.temperature, 10.0)
     try:
         with quietly():
             ordinary_events(trial, job.durations[0], **job.conventions)

@@ -51,7 +51,7 @@ class AnnualMaximumModel(Summarised, ABC):
     @property
     def parameters(self) -> pd.Series:
         """The parameters by name. Scales and locations are in mm, and temperatures in °C."""
-        return pd.Series(self._parameters(), dtype=float)
+        return pd.Series(self.parameter_values(), dtype=float)
 
     def cdf(self, depth: ArrayLike) -> Any:
         """Return G(x): the probability that a year's maximum does not exceed `depth` (mm)."""
@@ -127,7 +127,11 @@ class AnnualMaximumModel(Summarised, ABC):
     @abstractmethod
     def _return_levels(self, periods: Floats) -> Floats: ...
 
-    def _parameters(self) -> dict[str, float]:
+    def parameter_values(self) -> dict[str, float]:
+        """`parameters` as a plain dictionary, which is much quicker to make.
+
+        :meta private:
+        """
         return {name: value for name, value in vars(self).items() if name != "origin"}
 
     def _summary(self) -> tuple[str, dict[str, str]]:
@@ -136,7 +140,7 @@ class AnnualMaximumModel(Summarised, ABC):
             title += f", fitted to {len(events)} events in {spell_years(events.years)}"
         if self.origin and self.origin.shifts:
             title += " and shifted"
-        rows = {name: f"{value:.4g}" for name, value in self._parameters().items()}
+        rows = {name: f"{value:.4g}" for name, value in self.parameter_values().items()}
         for period in (10, 100):
             # A summary must print whatever the model; asking for the depth gives the reasons.
             with contextlib.suppress(FitError), quietly():

@@ -19,6 +19,8 @@ from tenaxlib._checks import Floats
 from tenaxlib._numerics.weibull import Link
 from tenaxlib.errors import FitError, InputError
 
+PARAMETERS = ("lambda0", "a", "kappa0", "b")
+
 
 def log_scale(lambda0: float | Floats, a: float | Floats, temperature: Floats) -> Floats:
     """Eq. 4: lambda(T) = lambda0 exp(a T), in logarithms."""
@@ -80,7 +82,7 @@ class Magnitude:
     @property
     def parameters(self) -> pd.Series:
         """lambda0 (mm), a (per °C), kappa0 and b (per °C), by name."""
-        return pd.Series({"lambda0": self.lambda0, "a": self.a, "kappa0": self.kappa0, "b": self.b})
+        return pd.Series({name: getattr(self, name) for name in PARAMETERS})
 
     @property
     def scaling_rate(self) -> float:

@@ -27,9 +27,10 @@ from tenaxlib._numerics.weibull_resamples import fit_resamples
 from tenaxlib.errors import FitError, InputError
 from tenaxlib.models.base import FEWEST_IN_TAIL, attempt, require_tail
 from tenaxlib.models.buckets import spread_ties
-from tenaxlib.models.magnitude import Magnitude
+from tenaxlib.models.magnitude import PARAMETERS, Magnitude
 
 BRule = Literal["test", "zero", "free"] | float
+_NAMES = pd.Index(PARAMETERS)  # made once, as that takes far longer than a copy
 
 
 @dataclass(frozen=True)
@@ -145,7 +146,7 @@ def fit_magnitude(
         loglik_b_zero=float(fixed.height[0]) if rules.fixed_b == 0 else None,
         loglik_b_free=float(free.height[0]) if free else None,
         p_value_b=float(p_value(fixed, free)[0]) if free else None,
-        standard_errors=pd.Series(sample.standard_errors(kept), ["lambda0", "a", "kappa0", "b"]),
+        standard_errors=pd.Series(sample.standard_errors(kept), _NAMES.copy()),
     )
     magnitude = Magnitude(lambda0, a, kappa0, b, rules.link)
     return Fitted(magnitude, report, rules, sample, [fixed, free] if free else [fixed])

@@ -111,7 +111,7 @@ class Mev(AnnualMaximumModel):
             yearly = (count > 0) * scale * (-np.log(exceedance)) ** (1 / shape)
         return invert(lambda x: _log_cdf(stacked, x), periods, yearly.min(axis=2))
 
-    def _parameters(self) -> dict[str, float]:
+    def parameter_values(self) -> dict[str, float]:
         wet = np.array(self.counts) > 0
         return {
             "mean_scale": float(np.mean(self.scales, where=wet)),
@@ -126,7 +126,7 @@ class Mev(AnnualMaximumModel):
             yield type(self)(*drawn) if drawn[2].any() else FitError("No year drawn has a storm.")
 
     def __repr__(self) -> str:
-        means = ", ".join(f"{name}={value:.4g}" for name, value in self._parameters().items())
+        means = ", ".join(f"{name}={value:.4g}" for name, value in self.parameter_values().items())
         return f"Mev({len(self.counts)} years; {means})"
 
 

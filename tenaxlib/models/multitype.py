@@ -121,7 +121,7 @@ class MultiType(AnnualMaximumModel):
         )
         return _combine(models, periods, own)
 
-    def _parameters(self) -> dict[str, float]:
+    def parameter_values(self) -> dict[str, float]:
         return {
             f"{name}_{parameter}": value
             for name, model in self.types.items()

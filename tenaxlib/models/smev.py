@@ -53,7 +53,7 @@ class Smev(AnnualMaximumModel):
     n: float
 
     def __post_init__(self) -> None:
-        for name, value in self._parameters().items():
+        for name, value in self.parameter_values().items():
             check.number(name, value, above=0)
 
     @classmethod

@@ -128,7 +128,7 @@ class Tcev(AnnualMaximumModel):
         # The depth is a smooth function of a Gumbel variable, so an even grid integrates it well.
         y = np.arange(-4, 60, 0.05)
         weights = 0.05 * np.exp(-y - np.exp(-y))
-        x = depth_of_count(np.exp(-y), **self._parameters())
+        x = depth_of_count(np.exp(-y), **self.parameter_values())
         x -= weights @ x
         return float(weights @ x**3 / (weights @ x**2) ** 1.5)
 
@@ -158,7 +158,7 @@ class Tcev(AnnualMaximumModel):
         return first, self.lambda2 * np.exp(-depths / self.theta2)
 
     def _depth_exceeded(self, count: Floats) -> Floats:
-        return np.maximum(depth_of_count(count, **self._parameters()), 0)
+        return np.maximum(depth_of_count(count, **self.parameter_values()), 0)
 
     def _log_cdf(self, depths: Floats) -> Floats:
         return -np.add(*self._counts(depths))

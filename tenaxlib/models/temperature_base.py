@@ -49,7 +49,11 @@ class TemperatureModel(ABC):
     @property
     def parameters(self) -> pd.Series:
         """The parameters by name. Means and spreads are in °C."""
-        return pd.Series(vars(self), dtype=float)
+        return pd.Series(self.parameter_values(), dtype=float)
+
+    def parameter_values(self) -> dict[str, float]:
+        """:meta private:"""
+        return dict(vars(self))
 
     def nodes(self, count: int) -> tuple[Floats, Floats]:
         """Temperatures and weights that turn an integral over g(T) into a sum.

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
@@ -156,18 +155,18 @@ class TwoSeasons(TemperatureModel):
             [(1 - share) * weights, share * weights]
         )
 
-    @property
-    def parameters(self) -> pd.Series:
-        """Each season's mean and standard deviation in °C, and the summer's share."""
-        return pd.Series(
-            {
-                "winter_mu": self.winter.mu,
-                "winter_sd": self.winter.sd,
-                "summer_mu": self.summer.mu,
-                "summer_sd": self.summer.sd,
-                "summer_share": self.summer_share,
-            }
-        )
+    def parameter_values(self) -> dict[str, float]:
+        """Each season's mean and standard deviation in °C, and the summer's share.
+
+        :meta private:
+        """
+        return {
+            "winter_mu": self.winter.mu,
+            "winter_sd": self.winter.sd,
+            "summer_mu": self.summer.mu,
+            "summer_sd": self.summer.sd,
+            "summer_share": self.summer_share,
+        }
 
 
 def _most_likely(

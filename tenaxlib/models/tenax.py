@@ -38,7 +38,7 @@ from tenaxlib.models.base import (
     event_exceedance,
 )
 from tenaxlib.models.buckets import FINE, Resolution, bucket_size
-from tenaxlib.models.magnitude import Magnitude
+from tenaxlib.models.magnitude import PARAMETERS, Magnitude
 from tenaxlib.models.magnitude_fit import (
     BRule,
     Fitted,
@@ -234,9 +234,9 @@ class Tenax(AnnualMaximumModel):
         """:meta private:"""
         return self.magnitude, self.temperature
 
-    def _parameters(self) -> dict[str, float]:
-        magnitude = self.magnitude.parameters.to_dict()
-        return magnitude | self.temperature.parameters.to_dict() | {"n": self.n}
+    def parameter_values(self) -> dict[str, float]:
+        magnitude = {name: getattr(self.magnitude, name) for name in PARAMETERS}
+        return magnitude | self.temperature.parameter_values() | {"n": self.n}
 
     # The rest does for the bootstrap's thousand replicates what the above does for one model.
 
