@@ -49,7 +49,17 @@ def month_starts(months: Ints, calendar: str = "standard") -> Ints:
 def rows_before(index: pd.DatetimeIndex, times: Ints) -> Ints:
     """How many stamps precede each time, given in seconds."""
     first, last = first_and_last(index)
-    return np.searchsorted(index.asi8, times.clip(first, last + 1) * _TICKS[index.unit])
+    stamps = index.asi8
+    times = times.clip(first, last + 1)
+    ticks = times * _TICKS[index.unit]
+    # Among evenly spaced stamps the row follows from the time, which is quicker than a search.
+    spacing = max(last - first, 1) / max(len(stamps) - 1, 1)
+    rows = np.ceil((times - first) / spacing).astype(np.int64)
+    before = stamps.take(rows - 1, mode="clip")
+    after = stamps.take(rows, mode="clip")
+    is_right = (before < ticks) & (ticks <= after)
+    rows[~is_right] = np.searchsorted(stamps, ticks[~is_right])
+    return rows
 
 
 def from_epoch_seconds(values: Ints, like: pd.DatetimeIndex) -> pd.DatetimeIndex:

@@ -55,13 +55,13 @@ def resolution_of(depths: Floats) -> float:
     if len(values) < 4:
         return 0.0
     smallest_usual = values[np.argmax(counts >= counts.max() / 5)]
-    for size in sorted({*BUCKETS, float(smallest_usual)}, reverse=True):
-        # Hundredths of an inch are often rounded to 0.1 mm afterwards.
-        slack = 0.0501 if size in (0.254, 2.54) and values[0] == round(values[0], 1) else size / 50
-        tips = np.rint(sample / max(size, 1e-4))
-        if np.mean((tips > 0) & (np.abs(sample - size * tips) <= slack)) >= 0.8:
-            return size
-    return 0.0
+    sizes = np.array([*BUCKETS, smallest_usual])[:, None]
+    slack = sizes / 50
+    if values[0] == round(values[0], 1):  # hundredths of an inch are often rounded to 0.1 mm
+        slack[(sizes == 0.254) | (sizes == 2.54)] = 0.0501
+    tips = np.rint(sample / np.maximum(sizes, 1e-4))
+    is_multiple = (tips > 0) & (np.abs(sample - sizes * tips) <= slack)
+    return float(sizes[is_multiple.mean(axis=1) >= 0.8].max(initial=0.0))
 
 
 class Rain:

@@ -31,6 +31,11 @@ class Peaks:
     hessian: Floats
     converged: Flags
 
+    def row(self, number: int) -> "Peaks":
+        """One of the climbs, still as a row."""
+        only = slice(number, number + 1)
+        return Peaks(self.point[only], self.height[only], self.hessian[only], self.converged[only])
+
 
 @np.errstate(all="ignore")  # a trial step may leave the likelihood's domain; it is then halved
 def maximise(slopes: Slopes, start: Floats, least_curvature: float = 0.0) -> Peaks:

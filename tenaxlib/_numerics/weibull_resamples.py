@@ -14,7 +14,7 @@ from numpy.polynomial import chebyshev
 
 from tenaxlib._checks import Flags, Floats, Ints
 from tenaxlib._numerics.newton import Peaks
-from tenaxlib._numerics.weibull import Link, Points, climb, log_below, weibull_terms
+from tenaxlib._numerics.weibull import Link, Points, chance_below, climb, weibull_terms
 
 _NODES = 40
 _INTERPOLATION_ERROR = 1e-7  # in the log-likelihood of one censored event
@@ -44,6 +44,7 @@ def fit_resamples(
     year = year[order]
     middle = (u.max() + u.min()) / 2
     half = np.ptp(u) / 2
+    nodes = middle + half * _UNIT_NODES[None]
     # Each event is shared out among the nodes, and each year is the sum of its events.
     shares = chebyshev.chebvander((u - middle) / half, _NODES - 1) @ _TO_COEFFICIENTS
     yearly_shares = np.zeros((counts.shape[1], _NODES))
@@ -57,8 +58,8 @@ def fit_resamples(
         top = int(np.count_nonzero(depth >= threshold.min()))
         weights = block[:, year[:top]] * (depth[:top] >= threshold[:, None])
         below = block @ yearly_shares - weights @ shares[:top]
-        observed = Points(u[:top], np.log(depth[:top])[None], weights, censored=False)
-        censored = Points(middle + half * _UNIT_NODES, np.log(threshold)[:, None], below, True)
+        observed = Points(u[None, :top], np.log(depth[:top])[None], weights, censored=False)
+        censored = Points(nodes, np.log(threshold)[:, None], below, censored=True)
         fits = []
         moved = np.zeros(4)  # the second fit is likely to move as the first one did
         for free, start in enumerate(starts, start=3):
@@ -88,6 +89,6 @@ def _thresholds(depth: Floats, year: Ints, counts: Floats, sizes: Ints, quantile
 @np.errstate(all="ignore")
 def _smooth(nodes: Points, theta: Floats, link: Link) -> Flags:
     """The last Chebyshev coefficients measure what the interpolation leaves out."""
-    kappa, d = weibull_terms(nodes, np.arange(len(theta)), theta, link)
-    last = log_below(np.exp(kappa * d)) @ _TO_COEFFICIENTS[-3:].T
+    kappa, d = weibull_terms(nodes, theta, link)
+    last = np.log(chance_below(np.exp(kappa * d))) @ _TO_COEFFICIENTS[-3:].T
     return np.abs(last).max(axis=1) < _INTERPOLATION_ERROR

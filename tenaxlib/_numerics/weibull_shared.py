@@ -31,7 +31,7 @@ class Tail:
         self._light = np.zeros_like(self._all)
         np.add.at(self._all, (year, bins), 1)
         np.add.at(self._light, (year, bins), ~heavy)
-        self._heavy = u[heavy], np.log(depth[heavy])[None], year[heavy]
+        self._heavy = u[None, heavy], np.log(depth[heavy])[None], year[heavy]
         self._threshold = threshold
         self._weights = weights.astype(float)
         self.rows = len(weights)
@@ -43,7 +43,7 @@ class Tail:
         thresholds = np.full((len(weights), 1), np.log(self._threshold))
         return (
             Points(u, log_depth, weights[:, year], censored=False),
-            Points(self._nodes, thresholds, weights @ self._light, censored=True),
+            Points(self._nodes[None], thresholds, weights @ self._light, censored=True),
         )
 
     def fit(self, start: Floats, slopes: Floats) -> Floats:

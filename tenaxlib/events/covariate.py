@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tenaxlib._checks import Floats, Ints
-from tenaxlib._stamps import epoch_seconds
+from tenaxlib._stamps import epoch_seconds, rows_before
 from tenaxlib._text import agreeing, counted
 from tenaxlib.errors import InputError, MissingDataWarning, warn
 
@@ -15,9 +15,9 @@ def window_means(
     """The mean of the readings in [t - window, t], where t is the stamp nearest each end."""
     time = epoch_seconds(series.index)
     values = series.to_numpy()
-    after = np.searchsorted(time, ends).clip(1, len(time) - 1)
+    after = rows_before(series.index, ends).clip(1, len(time) - 1)
     nearest = np.where(ends - time[after - 1] <= time[after] - ends, after - 1, after)
-    opens = np.searchsorted(time, time[nearest] - window)
+    opens = rows_before(series.index, time[nearest] - window)
     absent = np.flatnonzero(np.isnan(values))
     lacking = np.searchsorted(absent, nearest + 1) - np.searchsorted(absent, opens)
     counts = nearest + 1 - opens - lacking

@@ -12,7 +12,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from tenaxlib import _checks as check
-from tenaxlib._checks import Duration
+from tenaxlib._checks import Duration, Ints
 from tenaxlib._stamps import from_epoch_seconds
 from tenaxlib._text import spell, spell_years
 from tenaxlib.errors import ConventionWarning, DataWarning, InputError, warn
@@ -119,10 +119,10 @@ def ordinary_events(
     peak_depth, peak = storms.peaks(length, step, tie)
     table = Columns(
         year=rules.year(storms),
-        start=from_epoch_seconds(storms.start, rain.index),
-        end=from_epoch_seconds(storms.end, rain.index),
+        start=_dates(storms.start, rain.index),
+        end=_dates(storms.end, rain.index),
         total=storms.total,
-        peak=from_epoch_seconds(peak, rain.index),
+        peak=_dates(peak, rain.index),
         depth=peak_depth,
     )
     if readings is not None:
@@ -143,6 +143,11 @@ def ordinary_events(
     )
     question_rules(rules, time, depth, short, events, length)
     return events
+
+
+def _dates(seconds: Ints, like: pd.DatetimeIndex) -> Any:
+    """A plain array is quicker to make than an index, but cannot carry a time zone."""
+    return seconds.astype("datetime64[s]") if like.tz is None else from_epoch_seconds(seconds, like)
 
 
 def check_lengths(duration: int, dry_gap: int, step: int) -> None:

@@ -56,22 +56,24 @@ class Storms:
         """Each storm's largest running sum over `duration`, and the stamp of its middle step."""
         steps = duration // step
         if tie == "first":
-            depth, last = self.first_largest(duration)
+            depth, last = self.first_largest(duration, step)
             middle = last - (steps - 1) // 2 * step
         else:  # the last of equal windows is the first when time runs backwards
             mirror = Storms(-self.time[::-1], self.depth[::-1], self.sizes[::-1])
-            depth, last = mirror.first_largest(duration)
+            depth, last = mirror.first_largest(duration, step)
             depth = depth[::-1]
             middle = -last[::-1] + steps // 2 * step
         return depth, np.clip(middle, self.start, self.end)
 
-    def first_largest(self, duration: int) -> tuple[Floats, Ints]:
+    def first_largest(self, duration: int, step: int) -> tuple[Floats, Ints]:
         """The first of the largest windows always ends on a wet step, so only those are tried."""
         first = self.first
         # The running total may wrap around; differences of it are exact all the same.
         total = np.concatenate([[0], np.rint(self.depth * _UNITS_PER_MM).astype(np.int64).cumsum()])
-        opens = np.searchsorted(self.time, self.time - duration, side="right")
-        opens = np.maximum(opens, np.repeat(first, self.sizes))  # the storm's own rain only
+        opens = np.arange(len(self.time))  # the first wet step in each window
+        if duration > step:
+            opens = np.searchsorted(self.time, self.time - duration, side="right")
+            opens = np.maximum(opens, np.repeat(first, self.sizes))  # the storm's own rain only
         sums = ((total[1:] - total[opens]) / _UNITS_PER_MM).round(DECIMALS)
         largest = np.maximum.reduceat(sums, first)
         winners = np.flatnonzero(sums == np.repeat(largest, self.sizes))

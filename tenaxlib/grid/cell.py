@@ -1,6 +1,8 @@
-"""Fit one cell by the steps of `tenax fit`, and turn whatever goes wrong into a code."""
+"""Fit cells by the steps of `tenax fit`, and turn whatever goes wrong into a code."""
 
-from dataclasses import dataclass
+import functools
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,10 +14,10 @@ from tenaxlib._suspects import COLDEST, HOTTEST, world_record
 from tenaxlib.errors import DrizzleWarning, FitError, InputError, NoValidYearError, tallied
 from tenaxlib.events.ordinary import ordinary_events
 from tenaxlib.events.sample import Events
-from tenaxlib.models.base import FEWEST_IN_TAIL, shifted
+from tenaxlib.models.base import FEWEST_IN_TAIL, AnnualMaximumModel, attempt, shifted
 from tenaxlib.models.bootstrap import bootstrap
 from tenaxlib.models.smev import Smev
-from tenaxlib.models.tenax import Tenax
+from tenaxlib.models.tenax_many import fit_many
 from tenaxlib.record import TrustedRecord
 
 # Why a cell has no answer, with the remedy. A cell's status is its place here.
@@ -79,25 +81,38 @@ class Job:
         return len(self.scalars) + len(self.curves) * len(self.periods)
 
 
-def fit_cell(job: Job, rain: Floats, temperature: Floats | None, shift: Floats) -> Floats:
-    """A row for each duration: the job's scalars, and then its curves."""
-    record = _record(job, rain, temperature)
-    rows = np.full((len(job.durations), job.width), np.nan)
-    for row, duration in zip(rows, job.durations, strict=True):
-        found: dict[str, Any] = {}
+@dataclass
+class _Case:
+    """One cell at one duration, and what is known of it so far."""
+
+    shift: Floats
+    status: str = "fitted"
+    found: dict[str, Any] = field(default_factory=dict)
+    heard: set[type[Warning]] = field(default_factory=set)
+
+
+def fit_cells(job: Job, cells: Iterable[tuple[Floats, Floats | None, Floats]]) -> Floats:
+    """From a few cells' rain, temperature and shift, a row for each cell and duration."""
+    cases = []
+    samples = []
+    for rain, temperature, shift in cells:
+        record = _record(job, rain, temperature)
+        for duration in job.durations:
+            case = _Case(shift)
+            cases.append(case)
+            with tallied() as case.heard:
+                events = _events(job, record, duration)
+            if isinstance(events, str):
+                case.status = events
+            else:
+                samples.append((case, events))
+
+    models = _models(job, [events for _, events in samples])
+    for case, events in samples:
         with tallied() as heard:
-            status = (
-                record if isinstance(record, str) else _fit(job, record, duration, shift, found)
-            )
-        if status != "fitted" and DrizzleWarning in heard:
-            status = "drizzle_joins_storms"
-        found["status"] = list(STATUSES).index(status)
-        found["doubts"] = sum(2**bit for bit, kind in enumerate(DOUBTS) if kind in heard)
-        row[: len(job.scalars)] = [found.get(name, np.nan) for name in job.scalars]
-        curves = row[len(job.scalars) :].reshape(len(job.curves), -1)
-        for curve, name in zip(curves, job.curves, strict=True):
-            curve[:] = found.get(name, np.nan)
-    return rows
+            _answer(job, case, events, next(models))
+        case.heard |= heard
+    return np.array([_row(job, case) for case in cases])
 
 
 def _record(job: Job, rain: Floats, temperature: Floats | None) -> TrustedRecord | str:
@@ -118,29 +133,38 @@ def _record(job: Job, rain: Floats, temperature: Floats | None) -> TrustedRecord
     return TrustedRecord(job.rain, depths, job.temperature, degrees)
 
 
-def _fit(
-    job: Job, record: TrustedRecord, duration: str, shift: Floats, found: dict[str, Any]
-) -> str:
-    """Fill `found` as far as the cell allows, and return its status."""
+def _events(job: Job, record: TrustedRecord | str, duration: str) -> Events | str:
+    """The cell's events, or the status that says why it has none."""
+    if isinstance(record, str):
+        return record
     try:
-        events = ordinary_events(record, duration, **job.conventions)
+        return ordinary_events(record, duration, **job.conventions)
     except NoValidYearError:
         return "too_few_valid_years"
     except InputError:  # the options were checked before, so the cell has no storm to show
         return "too_few_events"
+
+
+def _models(job: Job, samples: list[Events]) -> Iterator[AnnualMaximumModel | InputError]:
+    if job.temperature:
+        return fit_many(samples, job.choices)
+    return (attempt(functools.partial(Smev.fit, **job.choices), events) for events in samples)
+
+
+def _answer(job: Job, case: _Case, events: Events, model: AnnualMaximumModel | InputError) -> None:
     years = len(events.years)
-    found |= {"events": len(events), "years": years, "n": events.n}
-    found["annual_rain"] = events.total / years
+    case.found = {"events": len(events), "years": years, "n": events.n}
+    case.found["annual_rain"] = events.total / years
     try:
-        found |= _levels(job, events, shift)
+        if isinstance(model, InputError):
+            raise model
+        case.found |= _levels(job, model, events, case.shift)
     except InputError:
         heavy = len(events) * (1 - job.choices.get("threshold_quantile", 0.9))
-        return "too_few_events" if heavy < FEWEST_IN_TAIL else "fit_failed"
-    return "fitted"
+        case.status = "too_few_events" if heavy < FEWEST_IN_TAIL else "fit_failed"
 
 
-def _levels(job: Job, events: Events, shift: Floats) -> dict[str, Any]:
-    model = Tenax.fit(events, **job.choices) if job.temperature else Smev.fit(events, **job.choices)
+def _levels(job: Job, model: AnnualMaximumModel, events: Events, shift: Floats) -> dict[str, Any]:
     found = {**model.parameter_values(), "return_level": model.return_level(job.periods)}
     resampled = bootstrap(model, events, job.replicates, job.seed) if job.replicates else None
     if resampled:
@@ -155,3 +179,15 @@ def _levels(job: Job, events: Events, shift: Floats) -> dict[str, Any]:
             interval = resampled.shifted(*shift).interval(job.periods, job.level)
             found |= interval.add_prefix("projected_")
     return found
+
+
+def _row(job: Job, case: _Case) -> Floats:
+    """The job's scalars, and then its curves."""
+    status = case.status
+    if status != "fitted" and DrizzleWarning in case.heard:
+        status = "drizzle_joins_storms"
+    doubts = sum(2**bit for bit, kind in enumerate(DOUBTS) if kind in case.heard)
+    found = case.found | {"status": list(STATUSES).index(status), "doubts": doubts}
+    scalars = [found.get(name, np.nan) for name in job.scalars]
+    unknown = np.full(len(job.periods), np.nan)
+    return np.concatenate([scalars, *(found.get(name, unknown) for name in job.curves)])

@@ -25,7 +25,7 @@ from tenaxlib.events.durations import names
 from tenaxlib.events.ordinary import check_conventions, check_lengths, ordinary_events
 from tenaxlib.grid.cell import Job
 from tenaxlib.models.base import PERIODS, checked_periods
-from tenaxlib.models.magnitude_fit import Rules
+from tenaxlib.models.tenax_many import rules_of
 from tenaxlib.record import TrustedRecord
 
 if TYPE_CHECKING:
@@ -177,8 +177,7 @@ def _choices(options: dict[str, Any], is_tenax: bool) -> dict[str, Any]:
         raise InputError(
             f"{foreign.pop()} belongs to TENAX, which needs temperature. Leave it out."
         )
-    usual = {"b": "test", "link": "linear", "threshold_quantile": 0.9, "significance": 0.05}
-    Rules(*(choices.get(name, value) for name, value in usual.items()))
+    rules_of(choices)
     for name, word in (("beta", "free"), ("resolution", "auto")):
         if choices.get(name) not in (None, word):
             check.number(name, choices[name], above=0)
@@ -194,7 +193,7 @@ def _check_time(job: Job, series: Any) -> None:
         check_lengths(check.seconds("duration", duration), gap, field.step)
     # A made-up cell with a storm each week meets every error that is not a cell's own.
     wet = np.arange(len(field.stamps)) * field.step % (7 * 86400) < 2 * 86400
-    trial = TrustedRecord(field, 100.0 * wet, job.temperature, 10.0)
+    trial = TrustedRecord(field, np.where(wet, 100.0, 0.0), job.temperature, 10.0)
     try:
         with quietly():
             ordinary_events(trial, job.durations[0], **job.conventions)

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from tenaxlib.grid.joined import joined
-from tenaxlib.grid.tiles import TILE_VALUES, tile_shape
+from tenaxlib.grid.tiles import TILE_VALUES, tile_shape, time_last
 
 _MOST_PASSES = 2  # over the files, before it pays to copy them
 
@@ -43,7 +43,7 @@ def _copied(variable: xr.Variable, chunk: int, folder: Path) -> xr.Variable:
 
 
 def _write(source: Any, stretch: slice, path: Path) -> None:
-    np.save(path, np.ascontiguousarray(np.moveaxis(source()[stretch].to_numpy(), 0, -1)))
+    np.save(path, time_last(source()[stretch].to_numpy()))
 
 
 def _read(path: Path, key: tuple[slice, ...]) -> Any:

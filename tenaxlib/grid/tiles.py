@@ -14,10 +14,12 @@ import xarray as xr
 from dask.system import CPU_COUNT
 
 from tenaxlib._checks import Floats
-from tenaxlib.grid.cell import Job, fit_cell
+from tenaxlib.grid.cell import Job, fit_cells
 
 TILE_VALUES = 32_000_000  # of one variable: 128 MB in single precision
 _FEWEST_CELLS = 16  # below this a task's start costs more than its work
+_TOGETHER = 10  # cells in the solver at once; more would not fit in the CPU's cache
+_STRETCH = 512  # steps turned round at once, for the same reason
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def tile_shape(shape: tuple[int, ...], steps: int, cells: int | None = None) -> 
 
 
 def fit_tiles(inputs: Inputs, tile: tuple[int, ...]) -> Any:
-    """A lazy array with the axes of the grid, and then those of `fit_cell`'s result."""
+    """A lazy array with the axes of the grid, and then a row of results for each duration."""
     job = inputs.job
     shape = (*inputs.rain.shape[1:], len(job.durations), job.width)
     chunks = dask.array.core.normalize_chunks((*tile, -1, -1), shape)
@@ -60,20 +62,33 @@ def _fit_tile(inputs: Inputs, block_info: Any = None) -> Floats:
     if inputs.temperature is not None:
         temperature = _by_cell(inputs.temperature, where)
     shifts = inputs.shifts[:, *where].reshape(3, -1).T
-    rows = [fit_cell(inputs.job, *cell) for cell in zip(rain, temperature, shifts, strict=True)]
-    return np.reshape(rows, block_info[None]["chunk-shape"])
+    cells = list(zip(rain, temperature, shifts, strict=True))
+    starts = range(0, len(cells), _TOGETHER)
+    rows = [fit_cells(inputs.job, cells[start : start + _TOGETHER]) for start in starts]
+    return np.concatenate(rows).reshape(block_info[None]["chunk-shape"])
 
 
 def _by_cell(variable: xr.Variable, where: tuple[slice, ...]) -> Any:
     """Read a tile, and give each cell's series a row."""
     part = variable[:, *where]
     if not part.chunks:
-        return np.ascontiguousarray(np.moveaxis(part.to_numpy(), 0, -1)).reshape(-1, len(part))
+        return time_last(part.to_numpy()).reshape(-1, len(part))
     rows = np.empty((part.size // len(part), len(part)), dtype=np.result_type(part.dtype, "f4"))
     # One chunk of time after the other, so that only the result is held whole.
     ends = np.cumsum(part.chunks[0])
     ends = ends[np.diff(ends // max(len(part) // 8, 1), append=-1) != 0]
     for first, last in zip([0, *ends], ends, strict=False):
         block = part[first:last].compute(scheduler="synchronous").to_numpy()
-        rows[:, first:last] = block.reshape(last - first, -1).T
+        rows[:, first:last] = time_last(block).reshape(-1, last - first)
     return rows
+
+
+def time_last(maps: Any) -> Any:
+    """Lay out an array that has time first so that each cell's series is one run in memory."""
+    view = np.moveaxis(maps, 0, -1)
+    if view.flags.c_contiguous:
+        return view
+    series = np.empty(view.shape, view.dtype)
+    for first in range(0, len(maps), _STRETCH):
+        series[..., first : first + _STRETCH] = view[..., first : first + _STRETCH]
+    return series

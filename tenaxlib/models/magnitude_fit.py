@@ -22,8 +22,9 @@ from scipy import special
 from tenaxlib import _checks as check
 from tenaxlib._checks import Flags, Floats, Ints
 from tenaxlib._numerics.newton import Peaks
-from tenaxlib._numerics.weibull import CensoredSample, Link
+from tenaxlib._numerics.weibull import Link
 from tenaxlib._numerics.weibull_resamples import fit_resamples
+from tenaxlib._numerics.weibull_samples import CensoredSample, solve
 from tenaxlib.errors import FitError, InputError
 from tenaxlib.models.base import FEWEST_IN_TAIL, attempt, require_tail
 from tenaxlib.models.buckets import spread_ties
@@ -114,6 +115,15 @@ def fit_magnitude(
     depth: Floats, temperature: Floats, rules: Rules, threshold: float | None = None
 ) -> Fitted:
     """The threshold (mm) is the quantile that the rules name, unless one is given."""
+    sample = censored_sample(depth, temperature, rules, threshold)
+    (peaks,) = solve([sample], rules.fixed_b, rules.tries_free_b)
+    return chosen_fit(sample, peaks, rules)
+
+
+def censored_sample(
+    depth: Floats, temperature: Floats, rules: Rules, threshold: float | None = None
+) -> CensoredSample:
+    """Split the events at the threshold, and check that the heavy ones can be fitted."""
     depth = spread_ties(depth, rules.resolution)
     if threshold is None:
         threshold = float(np.quantile(depth, rules.threshold_quantile)) if len(depth) else math.inf
@@ -124,14 +134,17 @@ def fit_magnitude(
             "The events above the threshold all have the same temperature, so the fit cannot "
             "converge. Check the temperature series, or use SMEV, which needs none."
         )
-    sample = CensoredSample(depth, temperature, threshold, rules.link)
+    return CensoredSample(depth, temperature, threshold, rules.link)
 
-    fixed = sample.fit_with_fixed_b(rules.fixed_b)
+
+def chosen_fit(sample: CensoredSample, peaks: list[Peaks], rules: Rules) -> Fitted:
+    """Of the likelihood's peaks with b fixed and with b free, keep the one that the rules name."""
+    fixed = peaks[0]
     _require_converged(sample, fixed, "Check the data, or use a")
     kept = fixed
     free = None
     if rules.tries_free_b:
-        free = sample.fit_with_free_b(start=fixed)
+        free = peaks[1]
         _require_converged(sample, free, "Use b='zero' (--b zero), a")
         if rules.keeps_free_b(fixed, free)[0]:
             kept = free
@@ -140,8 +153,8 @@ def fit_magnitude(
     if kept is fixed:
         b = rules.fixed_b  # exactly, and not as it comes back from the solver's units
     report = MagnitudeFit(
-        threshold=threshold,
-        uncensored=int(heavy.sum()),
+        threshold=sample.threshold,
+        uncensored=len(sample.heavy_depth),
         loglik=float(kept.height[0]),
         loglik_b_zero=float(fixed.height[0]) if rules.fixed_b == 0 else None,
         loglik_b_free=float(free.height[0]) if free else None,
@@ -149,7 +162,7 @@ def fit_magnitude(
         standard_errors=pd.Series(sample.standard_errors(kept), _NAMES.copy()),
     )
     magnitude = Magnitude(lambda0, a, kappa0, b, rules.link)
-    return Fitted(magnitude, report, rules, sample, [fixed, free] if free else [fixed])
+    return Fitted(magnitude, report, rules, sample, peaks)
 
 
 def refit_magnitudes(

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
+from numpy.polynomial.polynomial import polyvander
 from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
@@ -65,7 +66,7 @@ class GeneralizedNormal(FromScipy):
         beta = _check_beta(beta)
         centre = float(values.mean())
         if beta == 4:
-            mu, sigma = quartic_fit(np.vander(values - centre, 5, increasing=True).mean(axis=0))
+            mu, sigma = quartic_fit(polyvander(values - centre, 4).mean(axis=0))
             return cls(centre + float(mu), float(sigma), beta)
 
         def slope(mu: float) -> float:  # of sum |T - mu|^beta, which the best mu minimises

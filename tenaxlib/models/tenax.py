@@ -9,7 +9,7 @@ whole method in plain, slow code.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -142,10 +142,20 @@ class Tenax(AnnualMaximumModel):
         check_sample(events)
         rules = Rules(b, link, threshold_quantile, significance, bucket_size(resolution, events))
         depths, temperatures, _ = with_temperature(events)
-
         fitted = fit_magnitude(depths, temperatures, rules)  # Eqs. 3 to 5
+        return cls.around(fitted, events, temperature, beta, resolution)
+
+    @classmethod
+    def around(
+        cls, fitted: Fitted, events: Events, family: Family, beta: BetaRule, resolution: Resolution
+    ) -> Self:
+        """The rest of `fit`, once the magnitude model is fitted.
+
+        :meta private:
+        """
+        _, temperatures, _ = with_temperature(events)
         fitted.magnitude.shape(temperatures)  # raises if it is not positive at every event
-        density = fit_temperature(temperatures, temperature, beta)  # Eq. 6
+        density = fit_temperature(temperatures, family, beta)  # Eq. 6
         model = cls(fitted.magnitude, density, events.n)
 
         _, doubt = judge_scaling(fitted)
@@ -153,7 +163,7 @@ class Tenax(AnnualMaximumModel):
             warn(FitWarning, doubt)
         if resolution is None:
             _question_bucket(model, fitted, events)
-        choices = asdict(rules) | {"temperature": temperature, "beta": beta}
+        choices = vars(fitted.rules) | {"temperature": family, "beta": beta}
         span = float(temperatures.min()), float(temperatures.max())
         return model.with_origin(Origin(events, choices, Findings(fitted, span, model)))
 

@@ -61,6 +61,49 @@ def test_a_cell_equals_tenax_fit_on_its_series(tenax, real_dates, tmp_path):
         assert found[ours].to_numpy() == pytest.approx([row[theirs] for row in rows], rel=1e-4)
 
 
+@pytest.fixture(scope="module")
+def dutch_gauges(reference):
+    """Twelve real gauges as a list of stations. They differ in their gaps and their events."""
+    names = sorted({path.name[:10] for path in reference.glob("knmi/*.zip")})[:12]
+    with warnings.catch_warnings(action="ignore"):
+        records = [tx.read_record(*sorted(reference.glob(f"knmi/{name}*"))) for name in names]
+    rain = pd.concat([record.rain for record in records], axis=1, sort=True)
+    warmth = pd.concat([record.temperature for record in records], axis=1, sort=True)
+    axes = ("time", "station")
+    variables = {
+        "pr": (axes, rain.to_numpy()),
+        "tas": (axes, warmth.reindex(rain.index).to_numpy()),
+    }
+    return records, xr.Dataset(variables, {"time": rain.index.tz_localize(None)})
+
+
+@pytest.mark.parametrize(
+    "choices", [{}, {"b": "free", "link": "exponential", "resolution": "auto"}, {"b": -0.01}]
+)
+def test_real_gauges_solved_together_equal_those_fitted_alone(dutch_gauges, choices):
+    records, stations = dutch_gauges
+    found = tx.fit_grid(stations, ["1h", "6h"], [100], **choices)
+    for station, record in enumerate(records):
+        for row, duration in enumerate(["1h", "6h"]):
+            alone = tx.Tenax.fit(tx.ordinary_events(record, duration), **choices)
+            cell = found.isel(station=station, duration=row, period=0)
+            assert cell["return_level"].item() == pytest.approx(alone.return_level(100), rel=1e-8)
+            assert cell["b"].item() == pytest.approx(alone.magnitude.b, abs=1e-10)
+
+
+def test_a_failure_or_a_doubt_stays_with_its_own_cell(grid):
+    data = grid.copy(deep=True)
+    data["tas"][:, 0, 0] = 280  # it fails before the solver
+    data["tas"][:, 0, 2] = 560 - data["tas"][:, 0, 2]  # it rains harder in the cold
+    found = tx.fit_grid(data, b="zero")
+    usual = tx.fit_grid(grid, b="zero")
+    assert reasons(found).ravel().tolist() == ["fit_failed", *["fitted"] * 5]
+    assert found["a"][0, 0, 2].item() == pytest.approx(-usual["a"][0, 0, 2].item(), rel=1e-4)
+    bit = found["doubts"].attrs["flag_meanings"].split().index("doubtful_fit")
+    assert np.flatnonzero(found["doubts"] & 2**bit).tolist() == [2]
+    xr.testing.assert_allclose(found["a"][:, 1], usual["a"][:, 1], rtol=1e-12)
+
+
 def test_lazy_input_gives_lazy_output_whatever_its_chunks_and_order(grid, levels):
     lazy = tx.fit_grid(grid.chunk(time=8760).transpose("lon", "time", "lat"), tile_cells=2)
     assert lazy["return_level"].chunks is not None
@@ -116,7 +159,9 @@ def test_bad_cells_are_nan_with_a_reason_and_counted_once(grid, levels):
         ["no_temperature", "impossible_values", "fitted"],
     ]
     assert found["return_level"].count() == 7
-    assert found["return_level"][..., 1, 2].equals(levels["return_level"][..., 1, 2])
+    # Other cells in the solver change the order of its sums, and so the last digits alone.
+    sound, usual = (each["return_level"][..., 1, 2] for each in (found, levels))
+    xr.testing.assert_allclose(sound, usual, rtol=1e-12)
     with pytest.warns(DrizzleWarning, match="wet_threshold=0.2 "):
         tx.ordinary_events(tx.Record(data.isel(lat=0, lon=2)))
     assert reasons(tx.fit_grid(data, wet_threshold=0.2))[0, 2] == "fitted"
@@ -176,7 +221,7 @@ def test_an_interrupted_run_harms_no_earlier_output(tenax, files, tmp_path, monk
         raise KeyboardInterrupt
 
     (tmp_path / "out.nc").write_bytes(b"earlier")
-    monkeypatch.setattr(tiles, "fit_cell", interrupt)
+    monkeypatch.setattr(tiles, "fit_cells", interrupt)
     run = tenax("grid", *files, "-o", tmp_path / "out.nc", "--workers", 1, "--tile-cells", 1)
     assert run.exit_code and (tmp_path / "out.nc").read_bytes() == b"earlier"
     assert not list(tmp_path.glob(".*"))
