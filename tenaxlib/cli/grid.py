@@ -42,8 +42,10 @@ def run(given: commands.Grid) -> None:
             tempfile.TemporaryDirectory(prefix=".tenax-", dir=given.output.parent) as scratch,
             _workers(given, tiles=levels["status"].data.npartitions),
         ):
-            data = staging.staged(data, Path(scratch).resolve(), given.tile_cells)
-            levels = _computed(fit_grid(data, **request), on_cluster=given.scheduler is not None)
+            on_cluster = given.scheduler is not None
+            data, writes = staging.staged(data, Path(scratch).resolve(), given.tile_cells)
+            _computed(writes, "Unpacking", on_cluster)
+            (levels,) = _computed([fit_grid(data, **request)], "Fitting", on_cluster)
         warn_by_kind(levels)
         fitted = int((levels["status"] == 0).all("duration").sum())
         words = command_line("grid", given.files, settings_of(given.context))
@@ -134,16 +136,21 @@ def _workers(given: commands.Grid, tiles: int) -> Iterator[None]:
         yield
 
 
-def _computed(levels: Any, on_cluster: bool) -> Any:
-    if not sys.stderr.isatty():
-        return levels.compute()
+def _computed(work: list[Any], title: str, on_cluster: bool) -> Any:
+    """Compute Dask's lazy objects, with a progress bar if there is a terminal."""
+    import dask
+
+    if not (work and sys.stderr.isatty()):
+        return dask.compute(*work)
     if on_cluster:
         from distributed import progress
 
-        levels = levels.persist()
-        progress(levels, out=sys.stderr)
-        return levels.compute()
+        started = dask.persist(*work)
+        print(title, file=sys.stderr)
+        with contextlib.redirect_stdout(sys.stderr):  # the bar knows no other stream
+            progress(started, notebook=False)
+        return dask.compute(*started)
     from tqdm.dask import TqdmCallback
 
-    with TqdmCallback(desc="Cells", leave=False):
-        return levels.compute()
+    with TqdmCallback(desc=title, leave=False, file=sys.stderr):
+        return dask.compute(*work)

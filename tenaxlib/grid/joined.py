@@ -11,6 +11,8 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
+from tenaxlib.grid.layout import empty_series, fill
+
 Reader = Callable[[tuple[slice, ...]], Any]  # takes slices, and gives an array; time comes first
 
 
@@ -28,13 +30,12 @@ class _Joined(BackendArray):
     def _read(self, key: tuple[slice | int, ...]) -> Any:
         slices = [k if isinstance(k, slice) else slice(k, k + 1) for k in key]
         steps, *places = (range(size)[k] for size, k in zip(self.shape, slices, strict=True))
-        # In memory each cell's series is one run, which is how it will be used.
-        result = np.moveaxis(np.empty([*map(len, places), len(steps)], self.dtype), -1, 0)
+        result = empty_series((len(steps), *map(len, places)), self.dtype)
         rows = np.searchsorted(np.arange(steps.start, steps.stop, steps.step), self.edges)
         for part in np.flatnonzero(np.diff(rows)).tolist():
             own = steps[rows[part] : rows[part + 1]]
             within = slice(own.start - self.edges[part], own.stop - self.edges[part], own.step)
-            result[rows[part] : rows[part + 1]] = self.readers[part]((within, *slices[1:]))
+            fill(result[rows[part] : rows[part + 1]], self.readers[part]((within, *slices[1:])))
         return result[tuple(slice(None) if isinstance(k, slice) else 0 for k in key)]
 
 

@@ -15,11 +15,11 @@ from dask.system import CPU_COUNT
 
 from tenaxlib._checks import Floats
 from tenaxlib.grid.cell import Job, fit_cells
+from tenaxlib.grid.layout import empty_series, fill, time_last
 
 TILE_VALUES = 32_000_000  # of one variable: 128 MB in single precision
 _FEWEST_CELLS = 16  # below this a task's start costs more than its work
 _TOGETHER = 10  # cells in the solver at once; more would not fit in the CPU's cache
-_STRETCH = 512  # steps turned round at once, for the same reason
 
 
 @dataclass(frozen=True)
@@ -73,22 +73,10 @@ def _by_cell(variable: xr.Variable, where: tuple[slice, ...]) -> Any:
     part = variable[:, *where]
     if not part.chunks:
         return time_last(part.to_numpy()).reshape(-1, len(part))
-    rows = np.empty((part.size // len(part), len(part)), dtype=np.result_type(part.dtype, "f4"))
+    series = empty_series(part.shape, np.result_type(part.dtype, "f4"))
     # One chunk of time after the other, so that only the result is held whole.
     ends = np.cumsum(part.chunks[0])
     ends = ends[np.diff(ends // max(len(part) // 8, 1), append=-1) != 0]
     for first, last in zip([0, *ends], ends, strict=False):
-        block = part[first:last].compute(scheduler="synchronous").to_numpy()
-        rows[:, first:last] = time_last(block).reshape(-1, last - first)
-    return rows
-
-
-def time_last(maps: Any) -> Any:
-    """Lay out an array that has time first so that each cell's series is one run in memory."""
-    view = np.moveaxis(maps, 0, -1)
-    if view.flags.c_contiguous:
-        return view
-    series = np.empty(view.shape, view.dtype)
-    for first in range(0, len(maps), _STRETCH):
-        series[..., first : first + _STRETCH] = view[..., first : first + _STRETCH]
-    return series
+        fill(series[first:last], part[first:last].compute(scheduler="synchronous").to_numpy())
+    return time_last(series).reshape(-1, len(part))

@@ -1,9 +1,12 @@
+import io
 import json
 import os
+import re
 import signal
 import threading
 import time
 import warnings
+from types import SimpleNamespace
 
 import cftime
 import matplotlib.pyplot as plt
@@ -207,6 +210,25 @@ def test_the_command_joins_files_and_leaves_no_scratch(tenax, files, levels, tmp
     with xr.open_dataset(tmp_path / "out.nc") as found:
         xr.testing.assert_allclose(found["return_level"], levels["return_level"])
         assert "tenax grid" in found.attrs["history"]
+
+
+@pytest.mark.parametrize("on_cluster", [False, True])
+def test_a_terminal_sees_the_progress_of_both_stages(
+    tenax, files, levels, tmp_path, monkeypatch, on_cluster
+):
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
+    monkeypatch.setattr("tenaxlib.cli.grid.sys", SimpleNamespace(stderr=terminal))
+    words = ("grid", *files, "-o", tmp_path / "out.nc", "--tile-cells", 1)
+    if on_cluster:
+        with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
+            run = tenax(*words, "--scheduler", cluster.scheduler_address)
+    else:
+        run = tenax(*words, "--workers", 1)
+    assert re.search("Unpacking.*%.*Fitting.*%", terminal.getvalue(), re.DOTALL)
+    assert run.stdout.startswith("Wrote")
+    with xr.open_dataset(tmp_path / "out.nc") as found:
+        xr.testing.assert_allclose(found["return_level"], levels["return_level"])
 
 
 def test_a_zarr_store(tenax, grid, levels, tmp_path):
