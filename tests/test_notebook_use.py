@@ -21,6 +21,14 @@ def test_help_loads_no_numerical_library():
     assert not modules_after(code) & {"numpy", "pandas", "scipy"}
 
 
+def test_a_grid_is_fitted_without_scipys_slow_modules(tmp_path):
+    tx.datasets.simulate_grid(1, 1, years=8).to_netcdf(tmp_path / "run.nc")
+    words = ["grid", str(tmp_path / "run.nc"), "-o", str(tmp_path / "out.nc"), "--b", "free"]
+    loaded = modules_after(f"from tenaxlib.cli import app; app({words}, standalone_mode=False)")
+    assert (tmp_path / "out.nc").exists()
+    assert not loaded & {"scipy.stats", "scipy.optimize", "scipy.signal"}
+
+
 def test_matplotlib_is_loaded_by_the_first_plot():
     fit = "import tenaxlib as tx; tx.Tenax.fit(tx.datasets.simulate_events())"
     assert "matplotlib" not in modules_after(fit)

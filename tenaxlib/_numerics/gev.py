@@ -1,8 +1,9 @@
 """The GEV's likelihood and L-moments, for many samples or parameter sets at once."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import special
 
 from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.newton import highest_peak
@@ -33,7 +34,7 @@ def log_density(x: ArrayLike, location: ArrayLike, scale: ArrayLike, xi: ArrayLi
 
 def sample_l_moments(x: ArrayLike) -> tuple[Floats, Floats, Floats]:
     """The mean l1, L-scale l2 and L-skewness t3 along the last axis. t3 is NaN if all are equal."""
-    l1, l2, l3 = stats.lmoment(x, order=[1, 2, 3], axis=-1, standardize=False)
+    l1, l2, l3 = scipy.stats.lmoment(x, order=[1, 2, 3], axis=-1, standardize=False)
     return l1, l2, l3 / np.where(np.ptp(np.asarray(x), axis=-1) > 0, l2, np.nan)
 
 

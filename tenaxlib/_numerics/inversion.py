@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import elementwise
 
 from tenaxlib._checks import Floats, Ints
 from tenaxlib.errors import FitError
@@ -16,6 +15,8 @@ def invert(log_cdf: Callable[[Floats], Floats], periods: Floats, lower: Floats) 
 
     ln(-ln G) is nearly a straight line in ln x, so the search takes few steps there.
     """
+    from scipy.optimize import elementwise  # slow to load, and TENAX does without it
+
     target = np.log(-np.log1p(-1 / periods))
     trial = np.zeros(lower.shape)
 

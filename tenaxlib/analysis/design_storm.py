@@ -2,7 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, sparse
+import scipy
+from scipy import sparse
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Duration, Floats, Ints
@@ -159,7 +160,7 @@ def _mended(rain: Floats, steps: Ints, table: Floats, opens: Ints, total: float)
     rows += [[windows(n), None] for n in steps]
     limits += [np.full(count + 1 - n, depth) for n, depth in zip(steps, table, strict=True)]
     nested = sparse.vstack([windows(n)[[first]] for n, first in zip(steps, opens, strict=True)])
-    found = optimize.linprog(
+    found = scipy.optimize.linprog(
         np.append(np.zeros(count + 1), np.ones(count)),
         A_ub=sparse.block_array(rows),
         b_ub=np.concatenate(limits),
@@ -174,4 +175,5 @@ def _concave(steps: Ints, table: Floats) -> Floats:
     """The lowest table, nowhere below this one, whose depth grows ever more slowly."""
     spans = np.diff(steps, prepend=0)
     rates = np.diff(table, prepend=0) / spans
-    return (optimize.isotonic_regression(rates, weights=spans, increasing=False).x * spans).cumsum()
+    falling = scipy.optimize.isotonic_regression(rates, weights=spans, increasing=False).x
+    return (falling * spans).cumsum()

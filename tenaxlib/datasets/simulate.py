@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Floats
@@ -159,7 +159,8 @@ def _typical(model: Tenax, count: int, rng: np.random.Generator) -> Floats:
     """Temperatures at evenly spaced ranks of a much larger sample."""
     g = model.temperature
     assert isinstance(g, GeneralizedNormal)
-    return stats.gennorm.ppf(np.sort(rng.random(201 * count))[100::201], g.beta, g.mu, g.sigma)
+    shares = np.sort(rng.random(201 * count))[100::201]
+    return scipy.stats.gennorm.ppf(shares, g.beta, g.mu, g.sigma)
 
 
 def _typical_depths(model: Tenax, temperatures: Floats) -> Floats:

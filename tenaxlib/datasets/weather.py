@@ -1,7 +1,7 @@
 """Simulated hourly temperature that passes through given event temperatures."""
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from tenaxlib._checks import Floats, Ints
 
@@ -25,7 +25,7 @@ def around(
     summer = -np.cos(2 * np.pi * (hour / 24 - _COLDEST_DAY) / 365.2425)
     afternoon = np.cos(2 * np.pi * (hour - _WARMEST_HOUR) / 24)
     shocks = rng.normal(0, _ANOMALY_SD * np.sqrt(1 - _DAY_TO_DAY**2), hours // 24 + 1)
-    anomaly = signal.lfilter([1], [1, -_DAY_TO_DAY], shocks)
+    anomaly = scipy.signal.lfilter([1], [1, -_DAY_TO_DAY], shocks)
     climate = _ANNUAL_AMPLITUDE * summer + np.interp(hour / 24, np.arange(len(anomaly)), anomaly)
     readings = drawn.mean() + climate * drawn.std() / climate.std()
     readings += _DAILY_AMPLITUDE * (1 + 0.45 * summer) * afternoon

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
+import scipy
 from numpy.polynomial.polynomial import polyvander
 from numpy.typing import ArrayLike
-from scipy import optimize, stats
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Floats
@@ -50,7 +50,7 @@ class GeneralizedNormal(FromScipy):
     mu: float
     sigma: float
     beta: float = 4.0
-    _family = stats.gennorm
+    _family_name = "gennorm"
 
     def __post_init__(self) -> None:
         check.number("mu", self.mu)
@@ -72,7 +72,7 @@ class GeneralizedNormal(FromScipy):
         def slope(mu: float) -> float:  # of sum |T - mu|^beta, which the best mu minimises
             return float(np.sign(mu - values) @ np.abs(mu - values) ** (beta - 1))
 
-        best = optimize.brentq(slope, values.min(), values.max(), xtol=1e-10)
+        best = scipy.optimize.brentq(slope, values.min(), values.max(), xtol=1e-10)
         return cls(best, float(beta * np.mean(np.abs(values - best) ** beta)) ** (1 / beta), beta)
 
     @classmethod
@@ -82,7 +82,7 @@ class GeneralizedNormal(FromScipy):
             return math.log(2 * cls.fit(values, beta).sigma) + math.lgamma(1 + 1 / beta) + 1 / beta
 
         bounds = np.log([_LEAST_BETA, _MOST_BETA])
-        best = optimize.minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-7}).x
+        best = scipy.optimize.minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-7}).x
         if np.abs(best - bounds).min() < 1e-4:
             raise FitError(
                 f"The fit of beta did not converge between {_LEAST_BETA:g} and {_MOST_BETA:g}. "
@@ -92,6 +92,12 @@ class GeneralizedNormal(FromScipy):
 
     def mean(self) -> float:
         return self.mu
+
+    def _cdf(self, temperature: Floats) -> Floats:
+        # Every return level asks for this, and would otherwise wait for scipy.stats to load.
+        z = (temperature - self.mu) / self.sigma
+        tail = scipy.special.gammaincc(1 / self.beta, np.abs(z) ** self.beta) / 2
+        return np.where(z < 0, tail, 1 - tail)[()]
 
     def _nodes(self, count: int) -> tuple[Floats, Floats]:
         z, weights = _standard_nodes(self.beta, count)
@@ -110,7 +116,7 @@ class Normal(FromScipy):
 
     mu: float
     sd: float
-    _family = stats.norm
+    _family_name = "norm"
 
     def __post_init__(self) -> None:
         check.number("mu", self.mu)

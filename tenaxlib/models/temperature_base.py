@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
 
 from tenaxlib import _checks as check
@@ -93,7 +94,12 @@ def checked_sample(temperatures: ArrayLike) -> Floats:
 class FromScipy(TemperatureModel):
     """One of SciPy's distributions. Its fields are a location, a scale and any shape, in order."""
 
-    _family: ClassVar[Any]
+    _family_name: ClassVar[str]
+
+    @property
+    def _family(self) -> Any:
+        # scipy.stats takes most of a second to load, which a fit alone need not wait for.
+        return getattr(scipy.stats, self._family_name)
 
     def mean(self) -> float:
         return float(self._family.mean(*self._arguments()))

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import special
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Floats, Ints
@@ -39,7 +39,7 @@ class SkewNormal(FromScipy):
     location: float
     scale: float
     alpha: float
-    _family = stats.skewnorm
+    _family_name = "skewnorm"
 
     def __post_init__(self) -> None:
         check.number("location", self.location)

@@ -5,6 +5,7 @@ from scipy import stats
 
 import tenaxlib as tx
 from tenaxlib import literal
+from tenaxlib._numerics.weibull_samples import CensoredSample
 
 TRUTH = tx.Tenax(tx.Magnitude(0.4, 0.09, 1.0, -0.012), tx.GeneralizedNormal(10, 12), n=70)
 NAMES = ["lambda0", "a", "kappa0", "b"]
@@ -101,3 +102,10 @@ def test_a_likelihood_without_a_maximum_does_not_converge(sample):
 def test_a_short_record_draws_a_warning():
     with pytest.warns(tx.TenaxWarning, match="only 5 valid year"):
         tx.Tenax.fit(tx.datasets.simulate_events(years=5), "zero")
+
+
+def test_a_quick_start_that_leads_nowhere_is_replaced(sample, monkeypatch):
+    negative_shape = np.array([0.0, 0.0, -1.0, 0.0])
+    monkeypatch.setattr(CensoredSample, "near_start", lambda self, b: negative_shape)
+    _, loglik = literal.fit_magnitude(sample.depth, sample.temperature, 0)
+    assert tx.Tenax.fit(sample, "zero").magnitude_fit.loglik == pytest.approx(loglik, abs=1e-6)

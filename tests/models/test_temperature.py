@@ -90,3 +90,10 @@ def test_bad_input_names_the_cause_and_the_remedy(events):
         tx.GeneralizedNormal.fit(np.linspace(0, 20, 500), "free")
     with pytest.raises(tx.InputError, match="beta has no meaning"):
         tx.Tenax.fit(events, temperature="normal", beta=3)
+
+
+@pytest.mark.parametrize("beta", [1, 4, 50])
+def test_the_generalized_normal_cdf_equals_scipys_far_into_the_tails(beta):
+    t = np.array([-40, -3, 10, 11, 22, 60])
+    expected = stats.gennorm.cdf(t, beta, 10, 12)
+    assert tx.GeneralizedNormal(10, 12, beta).cdf(t) == pytest.approx(expected, rel=1e-12, abs=0)
