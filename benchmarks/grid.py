@@ -21,7 +21,7 @@ import tenaxlib as tx
 from .speed import PERIODS, in_nanoseconds, peer_events, timed
 
 YEARS = 30
-PEER_CELLS = 3
+ROUNDS = 7
 _READ = """
 import sys, xarray
 for path in sys.argv[1:]:
@@ -69,7 +69,27 @@ def peer_seconds(cell: xr.Dataset) -> float:
         span = np.arange(warmth.min() - margin, warmth.max() + margin, peer.temp_res_monte_carlo)
         peer.model_inversion(magnitude, peer.temperature_model(warmth), len(depth) / YEARS, span)
 
-    return timed(fit, repeats=3)[0]
+    return timed(fit, repeats=3)[0]  # a median, so its first call's compiling does not count
+
+
+def time_cells() -> None:
+    """Take turns with pyTENAX, so that a change in the machine's load falls on both."""
+    dask.config.set(scheduler="synchronous")
+    warnings.simplefilter("ignore")
+    grid = tx.datasets.simulate_grid(4, 25, YEARS)
+    ours = []
+    theirs = []
+    for cell in range(ROUNDS):
+        ours.append(timed(lambda: tx.fit_grid(grid), repeats=3)[0] / 100)
+        if importlib.util.find_spec("pyTENAX"):
+            theirs.append(peer_seconds(grid.isel(lat=0, lon=cell)))
+    print(f"A cell in memory, on one core: {1000 * np.median(ours):.1f} ms")
+    if theirs:
+        least, middle, most = np.quantile(np.divide(theirs, ours), [0, 0.5, 1])
+        print(
+            f"pyTENAX: {1000 * np.median(theirs):.0f} ms, and {middle:.0f} times as long "
+            f"({least:.0f} to {most:.0f} in {ROUNDS} rounds)"
+        )
 
 
 def main() -> None:
@@ -95,14 +115,7 @@ def main() -> None:
         )
     print(f"Two workers are {seconds['1'] / seconds['2']:.2f} times as fast as one")
 
-    dask.config.set(scheduler="synchronous")
-    warnings.simplefilter("ignore")
-    grid = tx.datasets.simulate_grid(4, 25, YEARS)
-    ours = timed(lambda: tx.fit_grid(grid), repeats=3)[0] / 100
-    print(f"A cell in memory, on one core: {1000 * ours:.1f} ms")
-    if importlib.util.find_spec("pyTENAX"):
-        theirs = np.mean([peer_seconds(grid.isel(lat=0, lon=k)) for k in range(PEER_CELLS)])
-        print(f"pyTENAX: {1000 * theirs:.0f} ms, which is {theirs / ours:.0f} times as long")
+    time_cells()
 
 
 if __name__ == "__main__":
