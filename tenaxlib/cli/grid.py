@@ -1,6 +1,7 @@
 """`tenax grid`."""
 
 import contextlib
+import functools
 import multiprocessing
 import sys
 import tempfile
@@ -42,10 +43,9 @@ def run(given: commands.Grid) -> None:
             tempfile.TemporaryDirectory(prefix=".tenax-", dir=given.output.parent) as scratch,
             _workers(given, tiles=levels["status"].data.npartitions),
         ):
-            on_cluster = given.scheduler is not None
-            data, writes = staging.staged(data, Path(scratch).resolve(), given.tile_cells)
-            _computed(writes, "Unpacking", on_cluster)
-            (levels,) = _computed([fit_grid(data, **request)], "Fitting", on_cluster)
+            compute = functools.partial(_computed, on_cluster=given.scheduler is not None)
+            data = staging.staged(data, Path(scratch).resolve(), given.tile_cells, compute)
+            (levels,) = compute([fit_grid(data, **request)], "Fitting")
         warn_by_kind(levels)
         fitted = int((levels["status"] == 0).all("duration").sum())
         words = command_line("grid", given.files, settings_of(given.context))
@@ -140,7 +140,7 @@ def _computed(work: list[Any], title: str, on_cluster: bool) -> Any:
     """Compute Dask's lazy objects, with a progress bar if there is a terminal."""
     import dask
 
-    if not (work and sys.stderr.isatty()):
+    if not sys.stderr.isatty():
         return dask.compute(*work)
     if on_cluster:
         from distributed import progress

@@ -83,12 +83,27 @@ def _in_a_row(parts: list[xr.Dataset], time: str) -> xr.Dataset:
     first = variables[0].transpose(time, ...)
     if any({**each.sizes, time: 0} != {**first.sizes, time: 0} for each in variables):
         raise ValueError(f"the dimensions of {name} differ")
-    readers = [functools.partial(_read, each, first.dims) for each in variables]
-    result[name] = joined(readers, [each.sizes[time] for each in variables], first)
-    stored = variables[0].encoding.get("chunksizes") or variables[0].encoding.get("chunks")
-    result[name].encoding["stored"] = stored and dict(zip(variables[0].dims, stored, strict=True))
+    lengths = [[each.sizes[time] for each in variables], *([size] for size in first.shape[1:])]
+    result[name] = joined(functools.partial(_read, variables, first.dims), lengths, first)
+    result[name].encoding = _storage(variables[0], first.dims)
     return result
 
 
-def _read(variable: xr.Variable, order: tuple[Any, ...], key: tuple[slice, ...]) -> Any:
-    return variable[dict(zip(order, key, strict=True))].compute().transpose(*order).to_numpy()
+def _storage(variable: xr.Variable, order: tuple[Any, ...]) -> dict[str, Any]:
+    """The shape that the file keeps together, with its axes in this order. Time is the first."""
+    chunk = variable.encoding.get("chunksizes") or variable.encoding.get("chunks")
+    plain = not chunk
+    if not chunk:
+        outer = variable.dims.index(order[0]) + 1
+        chunk = (1,) * outer + variable.shape[outer:]
+    return {"stored": tuple(chunk[variable.dims.index(axis)] for axis in order), "plain": plain}
+
+
+def _read(
+    variables: list[xr.Variable],
+    order: tuple[Any, ...],
+    block: tuple[int, ...],
+    key: tuple[slice, ...],
+) -> Any:
+    part = variables[block[0]][dict(zip(order, key, strict=True))]
+    return part.compute().transpose(*order).to_numpy()

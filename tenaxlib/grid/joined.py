@@ -1,8 +1,9 @@
-"""Stretches of time as one lazy variable, of which only the part asked for is ever read.
+"""Blocks of an array as one lazy variable, of which only the part asked for is ever read.
 
 Dask's own concatenation would read a whole file to give one tile of it.
 """
 
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,17 +12,19 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
+from tenaxlib._checks import Ints
 from tenaxlib.grid.layout import empty_series, fill
 
-Reader = Callable[[tuple[slice, ...]], Any]  # takes slices, and gives an array; time comes first
+# From a block's number along each axis, and slices within it, an array. Time comes first.
+Reader = Callable[[tuple[int, ...], tuple[slice, ...]], Any]
 
 
 class _Joined(BackendArray):
-    def __init__(self, readers: Sequence[Reader], lengths: Sequence[int], like: Any) -> None:
-        self.readers = readers
-        self.edges = np.cumsum([0, *lengths])
-        self.shape = (int(self.edges[-1]), *like.shape[1:])
-        self.dtype = np.result_type(like.dtype, np.float32)
+    def __init__(self, reader: Reader, lengths: Sequence[Sequence[int]], dtype: Any) -> None:
+        self.reader = reader
+        self.edges = [np.cumsum([0, *each]) for each in lengths]
+        self.shape = tuple(int(each[-1]) for each in self.edges)
+        self.dtype = np.result_type(dtype, np.float32)
 
     def __getitem__(self, key: Any) -> Any:
         basic = indexing.IndexingSupport.BASIC
@@ -29,17 +32,27 @@ class _Joined(BackendArray):
 
     def _read(self, key: tuple[slice | int, ...]) -> Any:
         slices = [k if isinstance(k, slice) else slice(k, k + 1) for k in key]
-        steps, *places = (range(size)[k] for size, k in zip(self.shape, slices, strict=True))
-        result = empty_series((len(steps), *map(len, places)), self.dtype)
-        rows = np.searchsorted(np.arange(steps.start, steps.stop, steps.step), self.edges)
-        for part in np.flatnonzero(np.diff(rows)).tolist():
-            own = steps[rows[part] : rows[part + 1]]
-            within = slice(own.start - self.edges[part], own.stop - self.edges[part], own.step)
-            fill(result[rows[part] : rows[part + 1]], self.readers[part]((within, *slices[1:])))
+        wanted = [range(size)[k] for size, k in zip(self.shape, slices, strict=True)]
+        result = empty_series(tuple(map(len, wanted)), self.dtype)
+        for piece in itertools.product(*map(_pieces, wanted, self.edges)):
+            block, within, target = zip(*piece, strict=True)
+            fill(result[target], self.reader(block, within))
         return result[tuple(slice(None) if isinstance(k, slice) else 0 for k in key)]
 
 
-def joined(readers: Sequence[Reader], lengths: Sequence[int], like: xr.Variable) -> xr.Variable:
-    """`like` has time first, and gives the other dimensions and the attributes."""
-    lazy = indexing.LazilyIndexedArray(_Joined(readers, lengths, like))
+def _pieces(wanted: range, edges: Ints) -> list[tuple[int, slice, slice]]:
+    """Along one axis: each block that is needed, the part of it, and where that goes."""
+    cuts = np.searchsorted(np.arange(wanted.start, wanted.stop, wanted.step), edges).tolist()
+    pieces = []
+    for block in np.flatnonzero(np.diff(cuts)).tolist():
+        target = slice(cuts[block], cuts[block + 1])
+        own = wanted[target]
+        edge = int(edges[block])
+        pieces.append((block, slice(own[0] - edge, own[-1] + 1 - edge, own.step), target))
+    return pieces
+
+
+def joined(reader: Reader, lengths: Sequence[Sequence[int]], like: xr.Variable) -> xr.Variable:
+    """`lengths` lists the blocks' sizes along each axis of `like`, which has time first."""
+    lazy = indexing.LazilyIndexedArray(_Joined(reader, lengths, like.dtype))
     return xr.Variable(like.dims, lazy, like.attrs)

@@ -1,56 +1,84 @@
 """Unpack files that are stored map by map just once, into files that are stored cell by cell."""
 
-import functools
 import math
+import shutil
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import dask
-import numpy as np
 import xarray as xr
 
-from tenaxlib.grid.joined import joined
-from tenaxlib.grid.layout import time_last
+from tenaxlib.errors import ConventionWarning, warn
+from tenaxlib.grid.copies import copied
 from tenaxlib.grid.tiles import TILE_VALUES, tile_shape
 
-_MOST_PASSES = 2  # over the files, before it pays to copy them
+Shape = tuple[int, ...]
+
+_BLOCK_VALUES = TILE_VALUES // 2
+# How many tiles may read one stored chunk before a copy pays. A plain file is cheap to read again.
+_MOST_PASSES = 2
+_MOST_PLAIN_PASSES = 32
+_MOST_STRETCHES = 256  # of time in a copy, each of which costs every tile one read
 
 
-def staged(data: xr.Dataset, folder: Path, tile_cells: int | None) -> tuple[xr.Dataset, list[Any]]:
-    """The same data, and the Dask tasks that must have run before it is read.
+def staged(
+    data: xr.Dataset, folder: Path, tile_cells: int | None, compute: Callable[[list[Any], str], Any]
+) -> xr.Dataset:
+    """The same data. A variable that the tiles would read again and again is read from a copy.
 
-    A variable that the tiles would unpack again and again is read from a copy, which they write.
+    `compute` runs a list of Dask tasks under a title.
     """
-    copies: dict[Any, xr.Variable] = {}
-    tasks: list[Any] = []
-    for name, variable in data.data_vars.items():
-        if stored := variable.encoding.get("stored"):
-            tile = tile_shape(variable.shape[1:], len(variable), tile_cells)
-            sizes = zip(variable.dims[1:], tile, strict=True)
-            if math.prod(math.ceil(stored[axis] / size) for axis, size in sizes) > _MOST_PASSES:
-                chunk = stored[variable.dims[0]]
-                copies[name], writes = _copied(variable.variable, chunk, folder / str(len(copies)))
-                tasks += writes
-    return data.assign(copies), tasks
+    plans = {name: plan(each.variable, tile_cells) for name, each in data.data_vars.items()}
+    plans = {name: blocks for name, blocks in plans.items() if blocks}
+    needed = sum(data[name].nbytes for name in plans)
+    needed += max((data[name].nbytes for name in plans if len(plans[name]) > 1), default=0)
+    if needed > shutil.disk_usage(folder).free:
+        warn(
+            ConventionWarning,
+            f"A copy of the files, cell by cell, needs {needed / 1e9:.3g} GB, and there is no room "
+            f"for it in {folder.parent}. Without it the run is much slower. Stop it, and put "
+            "--output on a disk that has room.",
+        )
+        return data
+
+    for number, (name, blocks) in enumerate(plans.items()):
+        unpacked = folder / f"{number}-unpacked"
+        variable, tasks = copied(data[name].variable, blocks[0], unpacked)
+        compute(tasks, f"Unpacking {name}")
+        if len(blocks) > 1:
+            variable, tasks = copied(variable, blocks[1], folder / f"{number}-sorted")
+            compute(tasks, f"Sorting {name}")
+            shutil.rmtree(unpacked)
+        data = data.assign({name: variable})
+    return data
 
 
-def _copied(variable: xr.Variable, chunk: int, folder: Path) -> tuple[xr.Variable, list[Any]]:
-    folder.mkdir()
-    steps = max(TILE_VALUES // 4 // math.prod(variable.shape[1:]), 1)
-    if steps > chunk:
-        steps -= steps % chunk
-    starts = range(0, len(variable), steps)
-    paths = [folder / f"{start}.npy" for start in starts]
-    source = dask.delayed(lambda: variable, name=f"source-{folder}", traverse=False)
-    stretches = [slice(start, start + steps) for start in starts]
-    writes = list(map(functools.partial(dask.delayed(_write), source), stretches, paths))
-    lengths = np.diff([*starts, len(variable)]).tolist()
-    return joined([functools.partial(_read, path) for path in paths], lengths, variable), writes
+def plan(variable: xr.Variable, tile_cells: int | None) -> list[Shape]:
+    """The shape of the blocks in each copy that the variable needs: none, one or two."""
+    if "stored" not in variable.encoding:
+        return []
+    chunk = variable.encoding["stored"]
+    tile = tile_shape(variable.shape[1:], len(variable), tile_cells)
+    passes = math.prod(math.ceil(own / size) for own, size in zip(chunk[1:], tile, strict=True))
+    if passes <= (_MOST_PLAIN_PASSES if variable.encoding["plain"] else _MOST_PASSES):
+        return []
+    first = _whole_chunks(chunk, variable.shape)
+    stretches = math.ceil(len(variable) / first[0])
+    if stretches <= _MOST_STRETCHES:
+        return [first]
+    # A block of a large grid holds a few hours, so a cell's series lies in thousands of files.
+    # A second copy joins them into longer blocks of fewer cells. The square root shares the
+    # reads equally between the making of that copy and its use.
+    joining = math.isqrt(stretches)
+    places = tile_shape(first[1:], len(variable), cells=math.prod(first[1:]) // joining)
+    return [first, (joining * first[0], *places)]
 
 
-def _write(source: Any, stretch: slice, path: Path) -> None:
-    np.save(path, time_last(source()[stretch].to_numpy()))
-
-
-def _read(path: Path, key: tuple[slice, ...]) -> Any:
-    return np.moveaxis(np.load(path, mmap_mode="r"), -1, 0)[key]
+def _whole_chunks(chunk: Shape, shape: Shape) -> Shape:
+    """A block of stored chunks. It grows in time first, and then along the last axes."""
+    block = list(map(min, chunk, shape))
+    block[0] = min(block[0], max(TILE_VALUES // math.prod(block[1:]), 1))  # a chunk may be huge
+    for axis in (0, *reversed(range(1, len(shape)))):
+        room = max(_BLOCK_VALUES // math.prod(block), 1)
+        block[axis] = min(room * block[axis], shape[axis])
+    return tuple(block)

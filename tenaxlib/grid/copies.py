@@ -1,0 +1,56 @@
+"""A temporary copy of a variable, in files that each hold one block, cell after cell."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import dask
+import numpy as np
+import xarray as xr
+from dask.array.core import normalize_chunks, slices_from_chunks
+
+from tenaxlib.grid.joined import joined
+from tenaxlib.grid.layout import time_last
+
+
+def copied(
+    variable: xr.Variable, block: tuple[int, ...], folder: Path
+) -> tuple[xr.Variable, list[Any]]:
+    """The copy, and the Dask tasks that must have run before it is read."""
+    folder.mkdir()
+    lengths = normalize_chunks(block, variable.shape)
+    files = _Files(folder, lengths, variable.dtype)
+    source = dask.delayed(lambda: (variable, files), name=f"source-{folder}", traverse=False)
+    numbers = np.ndindex(*map(len, lengths))
+    tasks = [
+        dask.delayed(_write)(source, number, where)
+        for number, where in zip(numbers, slices_from_chunks(lengths), strict=True)
+    ]
+    return joined(files.read, lengths, variable), tasks
+
+
+def _write(source: Any, block: tuple[int, ...], where: tuple[slice, ...]) -> None:
+    variable, files = source()
+    time_last(variable[where].to_numpy()).tofile(files.path(block))
+
+
+@dataclass(frozen=True)
+class _Files:
+    folder: Path
+    lengths: tuple[tuple[int, ...], ...]
+    dtype: np.dtype[Any]
+
+    def path(self, block: tuple[int, ...]) -> Path:
+        return self.folder / "-".join(map(str, block))
+
+    def read(self, block: tuple[int, ...], key: tuple[slice, ...]) -> Any:
+        """Take all from the first cell wanted to the last, as one long read is the quickest."""
+        steps, *places = (sizes[n] for sizes, n in zip(self.lengths, block, strict=True))
+        axes = [np.arange(k.start, k.stop, k.step) for k in key[1:]]
+        cells = np.ravel_multi_index(np.ix_(*axes), places)
+        first = int(cells.min())
+        shape = (int(cells.max()) + 1 - first, steps)
+        offset = first * steps * self.dtype.itemsize
+        series = np.fromfile(self.path(block), self.dtype, math.prod(shape), offset=offset)
+        return np.moveaxis(series.reshape(shape)[cells - first, key[0]], -1, 0)
