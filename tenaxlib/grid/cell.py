@@ -118,9 +118,10 @@ def fit_cells(job: Job, cells: Iterable[tuple[Floats, Floats | None, Floats]]) -
 def _record(job: Job, rain: Floats, temperature: Floats | None) -> TrustedRecord | str:
     """The cell's record, or the status that says why it has none."""
     depths = job.rain.converted(rain)
-    if np.isnan(np.fmax.reduce(depths)):
+    wettest = np.fmax.reduce(depths)
+    if np.isnan(wettest):
         return "no_data"
-    if np.fmin.reduce(depths) < 0 or np.fmax.reduce(depths) > 2 * world_record(job.rain.step):
+    if np.fmin.reduce(depths) < 0 or wettest > 2 * world_record(job.rain.step):
         return "impossible_values"
     degrees = None
     if job.temperature:

@@ -33,17 +33,17 @@ def as_dataset(results: Any, inputs: Inputs, source: xr.Dataset, places: Any) ->
     job = inputs.job
     model = "tenax" if job.temperature else "smev"
     meanings = _MEANINGS | {n: (f"parameter {n}", unit) for n, unit in PARAMETERS[model].items()}
+    labels = {name: {"long_name": text, "units": unit} for name, (text, unit) in meanings.items()}
     results = np.moveaxis(results, (-2, -1), (0, 1))
     count = len(job.periods)
     variables = {}
     for number, name in enumerate(job.curves):
         first = len(job.scalars) + number * count
-        variables[name] = (("duration", "period", *places.dims), results[:, first : first + count])
+        curve = results[:, first : first + count]
+        variables[name] = (("duration", "period", *places.dims), curve, labels[name])
     for number, name in enumerate(job.scalars):
-        variables[name] = (("duration", *places.dims), results[:, number])
+        variables[name] = (("duration", *places.dims), results[:, number], labels[name])
     levels = xr.Dataset(variables, coords=places.coords)
-    for name in variables:
-        levels[name].attrs = dict(zip(("long_name", "units"), meanings[name], strict=True))
     if job.projected:
         levels["change"] = levels["projected"] / levels["return_level"] - 1
         levels["change"].attrs = {"long_name": "relative change of the return level", "units": "1"}
@@ -93,13 +93,15 @@ def _keep_geometry(levels: xr.Dataset, source: xr.Dataset, places: Any) -> None:
 
 def warn_by_kind(levels: xr.Dataset) -> None:
     """One warning for each reason and each doubt, with the number of cells that have it."""
-    total = counted(levels["status"][0].size, "cell")
+    status = levels["status"].to_numpy()  # the first axis is the duration
+    doubts = levels["doubts"].to_numpy()
+    total = counted(status[0].size, "cell")
     for code, (name, remedy) in enumerate(STATUSES.items()):
-        cells = int((levels["status"] == code).any("duration").sum())
+        cells = int((status == code).any(axis=0).sum())
         if code and cells:
             message = f"No answer in {cells} of {total}: {name.replace('_', ' ')}. {remedy}"
             warn(FitWarning if remedy else MissingDataWarning, message.strip())
     for bit, (kind, (name, remedy)) in enumerate(DOUBTS.items()):
-        doubted = (levels["doubts"] & 2**bit > 0) & (levels["status"] == 0)
-        if cells := int(doubted.any("duration").sum()):
+        doubted = (doubts & 2**bit > 0) & (status == 0)
+        if cells := int(doubted.any(axis=0).sum()):
             warn(kind, f"In {cells} of {total}: {name.replace('_', ' ')}. {remedy}".strip())
