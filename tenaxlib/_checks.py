@@ -1,6 +1,7 @@
 """Checks on arguments, shared by every module."""
 
 import datetime
+import functools
 import math
 import numbers
 from collections.abc import Collection
@@ -88,6 +89,11 @@ def probability(name: str, value: Any) -> float:
     return number(name, value, above=0, below=1)
 
 
+@functools.lru_cache(typed=True)  # a grid asks for the same few lengths in every cell
+def _total_seconds(value: Duration) -> float:
+    return float(pd.Timedelta(value).total_seconds())
+
+
 def seconds(name: str, value: Duration, *, zero: bool = False) -> int:
     """Return a length of time in seconds. A bare number is refused, as it has no unit."""
     advice = "Give a length of time with its unit, such as '10min' or '24h'."
@@ -95,7 +101,7 @@ def seconds(name: str, value: Duration, *, zero: bool = False) -> int:
         isinstance(value, str) and any(letter.isalpha() for letter in value)
     )
     try:
-        length = pd.Timedelta(value).total_seconds() if has_unit else math.nan
+        length = _total_seconds(value) if has_unit else math.nan
     except (ValueError, OverflowError):
         length = math.nan
     if not length.is_integer():

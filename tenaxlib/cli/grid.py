@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import importlib
 import multiprocessing
 import sys
 import tempfile
@@ -28,25 +29,17 @@ def run(given: commands.Grid) -> None:
         cf.require_extra(
             "grid", "xarray", "dask", "distributed", "h5netcdf", "h5py", "cftime", "zarr"
         )
-        from tenaxlib.grid import files, staging
-        from tenaxlib.grid.output import warn_by_kind
-
         if given.output.suffix.lower() != ".nc":
             raise InputError(f"--output is {given.output}. End the name with .nc.")
         outputs.require_folders([given.output, given.plot])
         outputs.require_free([given.output, given.plot], given.files)
         outputs.require_picture(given.plot)
         request = _request(given)
-        data = files.open_grid(given.files, {"rain": given.rain, "temperature": given.temperature})
-        levels = fit_grid(data, **request)  # this checks the request, and computes nothing
         with (
             tempfile.TemporaryDirectory(prefix=".tenax-", dir=given.output.parent) as scratch,
-            _workers(given, tiles=levels["status"].data.npartitions),
+            _workers(given),
         ):
-            compute = functools.partial(_computed, on_cluster=given.scheduler is not None)
-            data = staging.staged(data, Path(scratch).resolve(), given.tile_cells, compute)
-            (levels,) = compute([fit_grid(data, **request)], "Fitting")
-        warn_by_kind(levels)
+            levels = _levels(given, request, Path(scratch).resolve())
         fitted = int((levels["status"] == 0).all("duration").sum())
         words = command_line("grid", given.files, settings_of(given.context))
         levels.attrs["history"] = levels.attrs["history"].replace("fit_grid", words)
@@ -58,6 +51,19 @@ def run(given: commands.Grid) -> None:
         outputs.write(contents)
     cells = counted(levels["status"][0].size, "cell")
     typer.echo(f"Wrote {typer.format_filename(given.output)}, with answers in {fitted} of {cells}.")
+
+
+def _levels(given: commands.Grid, request: dict[str, Any], scratch: Path) -> Any:
+    from tenaxlib.grid import files, staging
+    from tenaxlib.grid.output import warn_by_kind
+
+    data = files.open_grid(given.files, {"rain": given.rain, "temperature": given.temperature})
+    fit_grid(data, **request)  # this checks the request, and computes nothing
+    compute = functools.partial(_computed, on_cluster=given.scheduler is not None)
+    data = staging.staged(data, scratch, given.tile_cells, compute)
+    (levels,) = compute([fit_grid(data, **request)], "Fitting")
+    warn_by_kind(levels)
+    return levels
 
 
 def _as_netcdf(levels: Any) -> bytes:
@@ -106,7 +112,7 @@ def _number_or_map(name: str, text: str | None) -> Any:
 
 
 @contextlib.contextmanager
-def _workers(given: commands.Grid, tiles: int) -> Iterator[None]:
+def _workers(given: commands.Grid) -> Iterator[None]:
     """Make a cluster, or this machine's cores, the place where Dask computes."""
     import dask
 
@@ -123,7 +129,7 @@ def _workers(given: commands.Grid, tiles: int) -> Iterator[None]:
         with client:
             yield
         return
-    workers = min(given.workers or dask.system.CPU_COUNT, tiles)
+    workers = given.workers or dask.system.CPU_COUNT
     if workers == 1:
         with dask.config.set(scheduler="synchronous"):
             yield
@@ -133,7 +139,14 @@ def _workers(given: commands.Grid, tiles: int) -> Iterator[None]:
         ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool,
         dask.config.set(scheduler="processes", pool=pool, num_workers=workers, chunksize=1),
     ):
+        # Two load their libraries while the files are opened. The pool adds others as needed.
+        pool.submit(_load_libraries)
+        pool.submit(_load_libraries)
         yield
+
+
+def _load_libraries() -> None:
+    importlib.import_module("tenaxlib.grid.tiles")
 
 
 def _computed(work: list[Any], title: str, on_cluster: bool) -> Any:
