@@ -89,9 +89,9 @@ def probability(name: str, value: Any) -> float:
     return number(name, value, above=0, below=1)
 
 
-@functools.lru_cache(typed=True)  # a grid asks for the same few lengths in every cell
-def _total_seconds(value: Duration) -> float:
-    return float(pd.Timedelta(value).total_seconds())
+# A grid asks for the same few lengths in every cell. Only text is cached, because a timedelta64
+# without a unit equals one that has it.
+_parsed = functools.lru_cache(pd.Timedelta)
 
 
 def seconds(name: str, value: Duration, *, zero: bool = False) -> int:
@@ -100,8 +100,9 @@ def seconds(name: str, value: Duration, *, zero: bool = False) -> int:
     has_unit = isinstance(value, datetime.timedelta | np.timedelta64) or (
         isinstance(value, str) and any(letter.isalpha() for letter in value)
     )
+    convert = _parsed if isinstance(value, str) else pd.Timedelta
     try:
-        length = _total_seconds(value) if has_unit else math.nan
+        length = convert(value).total_seconds() if has_unit else math.nan
     except (ValueError, OverflowError):
         length = math.nan
     if not length.is_integer():

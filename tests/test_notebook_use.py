@@ -24,6 +24,7 @@ def test_help_loads_no_numerical_library():
 def test_a_grid_is_fitted_without_scipys_slow_modules(tmp_path):
     tx.datasets.simulate_grid(1, 1, years=8).to_netcdf(tmp_path / "run.nc")
     words = ["grid", str(tmp_path / "run.nc"), "-o", str(tmp_path / "out.nc"), "--b", "free"]
+    words += ["--workers", "1"]  # so that the fit runs in the process whose modules are listed
     loaded = modules_after(f"from tenaxlib.cli import app; app({words}, standalone_mode=False)")
     assert (tmp_path / "out.nc").exists()
     assert not loaded & {"scipy.stats", "scipy.optimize", "scipy.signal"}
