@@ -21,6 +21,10 @@ class NoValidYearError(InputError):
     """Every year lacks too much of its rain."""
 
 
+class NoOverlapError(InputError):
+    """No storm has a temperature."""
+
+
 class TenaxWarning(UserWarning):
     """A result was computed, but something about it or its data needs your attention."""
 

@@ -6,7 +6,7 @@ import pandas as pd
 from tenaxlib._checks import Floats, Ints
 from tenaxlib._stamps import epoch_seconds, rows_before
 from tenaxlib._text import agreeing, counted
-from tenaxlib.errors import InputError, MissingDataWarning, warn
+from tenaxlib.errors import MissingDataWarning, NoOverlapError, warn
 
 
 def window_means(
@@ -29,7 +29,7 @@ def window_means(
     known = (counts > 0) & (np.abs(time[nearest] - ends) <= (spacing if near is None else near))
 
     if not known.any():
-        raise InputError(
+        raise NoOverlapError(
             f"The {series.name} ({series.index[0]} to {series.index[-1]}) has no readings that "
             "overlap the storms. Give readings for the same period as the rain."
         )

@@ -11,7 +11,7 @@ from tenaxlib import errors
 from tenaxlib._cf import Field
 from tenaxlib._checks import Floats
 from tenaxlib._suspects import COLDEST, HOTTEST, world_record
-from tenaxlib.errors import DrizzleWarning, FitError, InputError, NoValidYearError, tallied
+from tenaxlib.errors import DrizzleWarning, FitError, InputError, tallied
 from tenaxlib.events.ordinary import ordinary_events
 from tenaxlib.events.sample import Events
 from tenaxlib.models.base import FEWEST_IN_TAIL, AnnualMaximumModel, attempt, shifted
@@ -140,8 +140,10 @@ def _events(job: Job, record: TrustedRecord | str, duration: str) -> Events | st
         return record
     try:
         return ordinary_events(record, duration, **job.conventions)
-    except NoValidYearError:
+    except errors.NoValidYearError:
         return "too_few_valid_years"
+    except errors.NoOverlapError:
+        return "no_temperature"
     except InputError:  # the options were checked before, so the cell has no storm to show
         return "too_few_events"
 
