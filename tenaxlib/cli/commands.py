@@ -4,6 +4,7 @@ import dataclasses
 import importlib
 import inspect
 import io
+import os
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -47,6 +48,10 @@ def _prepare() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Our matrices are too small to gain from threads, and those of a grid's workers would fight
+    # for the cores. NumPy reads these names when it is loaded, which is after this.
+    for library in ("OMP", "OPENBLAS", "MKL"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", os.environ.get("OMP_NUM_THREADS", "1"))
 
 
 @dataclass_transform(kw_only_default=True)
