@@ -105,6 +105,16 @@ class Field:
     calendar: str
     unit: units.Unit
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Every task of a grid is sent the stamps, so pickle them as runs of equal spacing."""
+        spacings = np.diff(epoch_seconds(self.stamps), prepend=0)
+        starts = np.flatnonzero(np.append(True, spacings[1:] != spacings[:-1]))
+        return vars(self) | {"stamps": (spacings[starts], np.diff(starts, append=len(spacings)))}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        times = np.repeat(*state["stamps"]).cumsum()
+        vars(self).update(state, stamps=pd.DatetimeIndex(times.astype("datetime64[s]")))
+
     def converted(self, values: Any) -> Floats:
         """In mm for each step, or in °C."""
         factor = self.unit.factor * (self.step / self.unit.per if self.unit.per else 1)

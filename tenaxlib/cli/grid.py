@@ -2,12 +2,7 @@
 
 import contextlib
 import functools
-import importlib
-import multiprocessing
-import sys
 import tempfile
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +10,7 @@ import typer
 
 from tenaxlib import _cf as cf
 from tenaxlib._text import counted
-from tenaxlib.cli import commands, outputs
+from tenaxlib.cli import commands, outputs, workers
 from tenaxlib.cli.inputs import settings_of
 from tenaxlib.cli.options import ModelOptions, numbers
 from tenaxlib.cli.terminal import reporting
@@ -36,8 +31,9 @@ def run(given: commands.Grid) -> None:
         outputs.require_picture(given.plot)
         request = _request(given)
         with (
+            workers.clearing_up_if_stopped(),
             tempfile.TemporaryDirectory(prefix=".tenax-", dir=given.output.parent) as scratch,
-            _workers(given),
+            workers.on_this_machine(1 if given.scheduler else given.workers),
         ):
             levels = _levels(given, request, Path(scratch).resolve())
         fitted = int((levels["status"] == 0).all("duration").sum())
@@ -57,11 +53,15 @@ def _levels(given: commands.Grid, request: dict[str, Any], scratch: Path) -> Any
     from tenaxlib.grid import files, staging
     from tenaxlib.grid.output import warn_by_kind
 
-    data = files.open_grid(given.files, {"rain": given.rain, "temperature": given.temperature})
+    # A cluster does not open the files: its workers have threads, and the NetCDF library is not
+    # safe among them while it opens one.
+    wanted = {"rain": given.rain, "temperature": given.temperature}
+    data = files.open_grid(given.files, wanted, workers.computed)
     fit_grid(data, **request)  # this checks the request, and computes nothing
-    compute = functools.partial(_computed, on_cluster=given.scheduler is not None)
-    data = staging.staged(data, scratch, given.tile_cells, compute)
-    (levels,) = compute([fit_grid(data, **request)], "Fitting")
+    compute = functools.partial(workers.computed, is_cluster=bool(given.scheduler))
+    with workers.on_cluster(given.scheduler) if given.scheduler else contextlib.nullcontext():
+        data = staging.staged(data, scratch, given.tile_cells, compute)
+        (levels,) = compute([fit_grid(data, **request)], "Fitting")
     warn_by_kind(levels)
     return levels
 
@@ -109,61 +109,3 @@ def _number_or_map(name: str, text: str | None) -> Any:
         if name not in data and len(data) != 1:
             raise InputError(f"It holds {list(data)}. Name the map's variable {name}.")
         return data[name if name in data else next(iter(data))].compute()
-
-
-@contextlib.contextmanager
-def _workers(given: commands.Grid) -> Iterator[None]:
-    """Make a cluster, or this machine's cores, the place where Dask computes."""
-    import dask
-
-    if given.scheduler:
-        from distributed import Client
-
-        try:
-            client = Client(given.scheduler, timeout=15)
-        except (OSError, ValueError):
-            raise InputError(
-                f"No Dask scheduler answers at {given.scheduler}. Check the address, or leave "
-                "out --scheduler to use this machine."
-            ) from None
-        with client:
-            yield
-        return
-    workers = given.workers or dask.system.CPU_COUNT
-    if workers == 1:
-        with dask.config.set(scheduler="synchronous"):
-            yield
-        return
-    # Threads would wait for each other, since much of a cell's fit is Python.
-    with (
-        ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool,
-        dask.config.set(scheduler="processes", pool=pool, num_workers=workers, chunksize=1),
-    ):
-        # Two load their libraries while the files are opened. The pool adds others as needed.
-        pool.submit(_load_libraries)
-        pool.submit(_load_libraries)
-        yield
-
-
-def _load_libraries() -> None:
-    importlib.import_module("tenaxlib.grid.tiles")
-
-
-def _computed(work: list[Any], title: str, on_cluster: bool) -> Any:
-    """Compute Dask's lazy objects, with a progress bar if there is a terminal."""
-    import dask
-
-    if not sys.stderr.isatty():
-        return dask.compute(*work)
-    if on_cluster:
-        from distributed import progress
-
-        started = dask.persist(*work)
-        print(title, file=sys.stderr)
-        with contextlib.redirect_stdout(sys.stderr):  # the bar knows no other stream
-            progress(started, notebook=False)
-        return dask.compute(*started)
-    from tqdm.dask import TqdmCallback
-
-    with TqdmCallback(desc=title, leave=False, file=sys.stderr):
-        return dask.compute(*work)

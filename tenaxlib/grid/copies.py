@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 from dask.array.core import normalize_chunks, slices_from_chunks
 
+from tenaxlib.errors import InputError
 from tenaxlib.grid.joined import joined
 from tenaxlib.grid.layout import time_last
 
@@ -32,7 +33,14 @@ def copied(
 
 def _write(source: Any, block: tuple[int, ...], where: tuple[slice, ...]) -> None:
     variable, files = source()
-    time_last(variable[where].to_numpy()).tofile(files.path(block))
+    series = time_last(variable[where].to_numpy())
+    try:
+        files.path(block).write_bytes(series.data)
+    except OSError as error:
+        raise InputError(
+            f"The temporary copy cannot be written to {files.folder} ({error.strerror}). Put "
+            "--output on a disk that has room, and that every worker can write to."
+        ) from None
 
 
 @dataclass(frozen=True)

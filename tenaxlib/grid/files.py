@@ -1,15 +1,20 @@
 """Open NetCDF files or a Zarr store as one lazy Dataset."""
 
 import functools
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import dask
 import xarray as xr
 
 from tenaxlib import _cf as cf
-from tenaxlib.errors import InputError, blaming
+from tenaxlib.errors import InputError, blaming, recorded
 from tenaxlib.grid.joined import joined
+
+# It runs a list of Dask tasks under a title, and gives their results.
+Compute = Callable[[list[Any], str], Any]
 
 
 def open_file(path: Path) -> xr.Dataset:
@@ -26,18 +31,17 @@ def open_file(path: Path) -> xr.Dataset:
         raise InputError(f"It is no whole NetCDF file or Zarr store ({reason}).") from None
 
 
-def open_grid(paths: Sequence[Path], wanted: dict[str, str | None]) -> xr.Dataset:
+def open_grid(paths: Sequence[Path], wanted: dict[str, str | None], compute: Compute) -> xr.Dataset:
     """Join each variable's files in time. Rain and temperature keep their own time axes."""
     parts: dict[str, list[xr.Dataset]] = {"rain": [], "temperature": []}
     held: set[Any] = set()
-    for path in dict.fromkeys(paths):
-        with blaming(str(path)):
-            data = open_file(path)
-            held |= set(data)
-            for role, name in wanted.items():
-                found = name or cf.variable_name(data, role)
-                if found and found in data:
-                    parts[role].append(_in_seconds(data, found, f"{role}_time"))
+    tasks = [dask.delayed(_contents)(path, wanted) for path in dict.fromkeys(paths)]
+    for names, by_role, remarks in compute(tasks, "Opening"):
+        held |= names
+        for role, part in by_role.items():
+            parts[role].append(part)
+        for remark in remarks:
+            warnings.warn(remark, stacklevel=1)
     if not parts["rain"] or (wanted["temperature"] and not parts["temperature"]):
         raise InputError(f"The files hold {sorted(held)}. Name them with --rain and --temperature.")
     try:
@@ -49,6 +53,21 @@ def open_grid(paths: Sequence[Path], wanted: dict[str, str | None]) -> xr.Datase
         raise
     except ValueError as error:
         raise InputError(f"The files are not on one grid ({error}). Fit each grid alone.") from None
+
+
+def _contents(
+    path: Path, wanted: dict[str, str | None]
+) -> tuple[set[Any], dict[str, xr.Dataset], list[Any]]:
+    """A file's variables, those wanted by their role, and the warnings that a worker held back."""
+    by_role = {}
+    with blaming(str(path)), recorded() as heard:
+        data = open_file(path)
+        for role, name in wanted.items():
+            found = name or cf.variable_name(data, role)
+            if found and found in data:
+                data[found].encoding["source"] = str(path)
+                by_role[role] = _in_seconds(data, found, f"{role}_time")
+    return set(data), by_role, [each.message for each in heard]
 
 
 def _in_seconds(data: xr.Dataset, name: str, new: str) -> xr.Dataset:
@@ -106,4 +125,10 @@ def _read(
     key: tuple[slice, ...],
 ) -> Any:
     part = variables[block[0]][dict(zip(order, key, strict=True))]
-    return part.compute().transpose(*order).to_numpy()
+    try:
+        return part.compute().transpose(*order).to_numpy()
+    except (OSError, RuntimeError) as error:  # the libraries for NetCDF and Zarr differ in this
+        raise InputError(
+            f"{part.encoding['source']} cannot be read to its end ({error}). If it "
+            "is damaged, copy or download it again."
+        ) from None

@@ -132,8 +132,8 @@ def fit_grid(
         job,
         series.variable,
         _on_grid(dataset[temperature], warmth.dimension, places) if warmth else None,
-        np.array([_shift(name, value, places) for name, value in given.items()]),
     )
+    shifts = np.array([_shift(name, value, places) for name, value in given.items()])
     if tile_cells is not None:
         check.whole("tile_cells", tile_cells, least=1)
     tile = tiles.tile_shape(places.shape, len(series), tile_cells)
@@ -143,8 +143,8 @@ def fit_grid(
             "Each chunk spans many tiles, and is read again for each of them. Open the files "
             f"with chunks={dict(zip(places.dims, tile, strict=True))}, or use tenax grid.",
         )
-    results = tiles.fit_tiles(inputs, tile)
-    levels = output.as_dataset(results, inputs, dataset, places)
+    results = tiles.fit_tiles(inputs, shifts, tile)
+    levels = output.as_dataset(results, job, shifts, dataset, places)
     if series.chunks is None and not dataset.encoding.get("stay_lazy"):
         levels = levels.compute()
         output.warn_by_kind(levels)

@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 
 import tenaxlib
+from tenaxlib._checks import Floats
 from tenaxlib._text import counted
 from tenaxlib.errors import FitWarning, MissingDataWarning, warn
 from tenaxlib.events.durations import minutes
-from tenaxlib.grid.cell import DOUBTS, PARAMETERS, STATUSES
-from tenaxlib.grid.tiles import Inputs
+from tenaxlib.grid.cell import DOUBTS, PARAMETERS, STATUSES, Job
 
 _MEANINGS = {
     "return_level": ("depth that the annual maximum exceeds once in the period", "mm"),
@@ -29,8 +29,9 @@ _MEANINGS = {
 }
 
 
-def as_dataset(results: Any, inputs: Inputs, source: xr.Dataset, places: Any) -> xr.Dataset:
-    job = inputs.job
+def as_dataset(
+    results: Any, job: Job, shifts: Floats, source: xr.Dataset, places: Any
+) -> xr.Dataset:
     model = "tenax" if job.temperature else "smev"
     meanings = _MEANINGS | {n: (f"parameter {n}", unit) for n, unit in PARAMETERS[model].items()}
     labels = {name: {"long_name": text, "units": unit} for name, (text, unit) in meanings.items()}
@@ -47,9 +48,7 @@ def as_dataset(results: Any, inputs: Inputs, source: xr.Dataset, places: Any) ->
     if job.projected:
         levels["change"] = levels["projected"] / levels["return_level"] - 1
         levels["change"].attrs = {"long_name": "relative change of the return level", "units": "1"}
-        for name, values in zip(
-            ("delta_mu", "sigma_factor", "n_factor"), inputs.shifts, strict=True
-        ):
+        for name, values in zip(("delta_mu", "sigma_factor", "n_factor"), shifts, strict=True):
             levels[name] = (places.dims, values, {"units": "K" if name == "delta_mu" else "1"})
     levels["status"] = levels["status"].astype("int8")
     levels["status"].attrs["flag_values"] = np.arange(len(STATUSES), dtype="int8")

@@ -2,14 +2,13 @@
 
 import math
 import shutil
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
 from tenaxlib.errors import ConventionWarning, warn
 from tenaxlib.grid.copies import copied
+from tenaxlib.grid.files import Compute
 from tenaxlib.grid.tiles import TILE_VALUES, tile_shape
 
 Shape = tuple[int, ...]
@@ -21,13 +20,8 @@ _MOST_PLAIN_PASSES = 32
 _MOST_STRETCHES = 256  # of time in a copy, each of which costs every tile one read
 
 
-def staged(
-    data: xr.Dataset, folder: Path, tile_cells: int | None, compute: Callable[[list[Any], str], Any]
-) -> xr.Dataset:
-    """The same data. A variable that the tiles would read again and again is read from a copy.
-
-    `compute` runs a list of Dask tasks under a title.
-    """
+def staged(data: xr.Dataset, folder: Path, tile_cells: int | None, compute: Compute) -> xr.Dataset:
+    """The same data. A variable that the tiles would read again and again is read from a copy."""
     plans = {name: plan(each.variable, tile_cells) for name, each in data.data_vars.items()}
     plans = {name: blocks for name, blocks in plans.items() if blocks}
     needed = sum(data[name].nbytes for name in plans)
@@ -41,15 +35,21 @@ def staged(
         )
         return data
 
+    unpacking = []
     for number, (name, blocks) in enumerate(plans.items()):
-        unpacked = folder / f"{number}-unpacked"
-        variable, tasks = copied(data[name].variable, blocks[0], unpacked)
-        compute(tasks, f"Unpacking {name}")
-        if len(blocks) > 1:
-            variable, tasks = copied(variable, blocks[1], folder / f"{number}-sorted")
-            compute(tasks, f"Sorting {name}")
-            shutil.rmtree(unpacked)
+        variable, tasks = copied(data[name].variable, blocks[0], folder / f"{number}-unpacked")
+        unpacking += tasks
         data = data.assign({name: variable})
+    if unpacking:
+        compute(unpacking, "Unpacking")
+
+    # One variable at a time, so that only one lies on the disk twice.
+    for number, (name, blocks) in enumerate(plans.items()):
+        if len(blocks) > 1:
+            variable, tasks = copied(data[name].variable, blocks[1], folder / f"{number}-sorted")
+            compute(tasks, f"Sorting {name}")
+            shutil.rmtree(folder / f"{number}-unpacked")
+            data = data.assign({name: variable})
     return data
 
 

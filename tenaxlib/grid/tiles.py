@@ -29,7 +29,6 @@ class Inputs:
     job: Job
     rain: xr.Variable
     temperature: xr.Variable | None
-    shifts: Floats
 
 
 def tile_shape(shape: tuple[int, ...], steps: int, cells: int | None = None) -> tuple[int, ...]:
@@ -45,24 +44,28 @@ def tile_shape(shape: tuple[int, ...], steps: int, cells: int | None = None) -> 
     return tuple(reversed(sizes))
 
 
-def fit_tiles(inputs: Inputs, tile: tuple[int, ...]) -> Any:
-    """A lazy array with the axes of the grid, and then a row of results for each duration."""
+def fit_tiles(inputs: Inputs, shifts: Floats, tile: tuple[int, ...]) -> Any:
+    """A lazy array with the axes of the grid, and then a row of results for each duration.
+
+    `shifts` holds three maps. Each task is sent only its own part of them.
+    """
     job = inputs.job
     shape = (*inputs.rain.shape[1:], len(job.durations), job.width)
     chunks = dask.array.core.normalize_chunks((*tile, -1, -1), shape)
     name = f"fit-grid-{np.random.default_rng().bytes(16).hex()}"  # hashing the data would read it
     whole = dask.delayed(inputs, name=f"{name}-inputs", traverse=False)
-    return dask.array.map_blocks(_fit_tile, whole, chunks=chunks, meta=np.empty(0), name=name)
+    rows = np.moveaxis(shifts, 0, -1)[..., np.newaxis, :]  # to have the axes of the result
+    own = dask.array.from_array(rows, (*tile, -1, -1), name=f"{name}-shifts")
+    return dask.array.map_blocks(_fit_tile, whole, own, chunks=chunks, meta=np.empty(0), name=name)
 
 
-def _fit_tile(inputs: Inputs, block_info: Any = None) -> Floats:
+def _fit_tile(inputs: Inputs, shifts: Floats, block_info: Any = None) -> Floats:
     where = tuple(slice(*ends) for ends in block_info[None]["array-location"][:-2])
     rain = _by_cell(inputs.rain, where)
     temperature = [None] * len(rain)
     if inputs.temperature is not None:
         temperature = _by_cell(inputs.temperature, where)
-    shifts = inputs.shifts[:, *where].reshape(3, -1).T
-    cells = list(zip(rain, temperature, shifts, strict=True))
+    cells = list(zip(rain, temperature, shifts.reshape(-1, 3), strict=True))
     starts = range(0, len(cells), _TOGETHER)
     rows = [fit_cells(inputs.job, cells[start : start + _TOGETHER]) for start in starts]
     return np.concatenate(rows).reshape(block_info[None]["chunk-shape"])

@@ -1,31 +1,19 @@
-import io
 import json
-import os
 import re
-import signal
-import threading
-import time
 import warnings
-from types import SimpleNamespace
 
 import cftime
+import h5py
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from distributed import Client, LocalCluster
 
 import tenaxlib as tx
 from tenaxlib.errors import DrizzleWarning, FitWarning
-from tenaxlib.grid import tiles
 
 pytestmark = pytest.mark.filterwarnings("ignore::tenaxlib.TenaxWarning")
-
-
-@pytest.fixture(scope="module")
-def grid():
-    return tx.datasets.simulate_grid(2, 3, years=8)
 
 
 @pytest.fixture(scope="module")
@@ -33,11 +21,6 @@ def real_dates(grid):
     return grid.assign_coords(
         time=pd.date_range("2001-01-01", periods=grid.sizes["time"], freq="h")
     )
-
-
-@pytest.fixture(scope="module")
-def levels(grid):
-    return tx.fit_grid(grid)
 
 
 def reasons(levels):
@@ -170,12 +153,25 @@ def test_bad_cells_are_nan_with_a_reason_and_counted_once(grid, levels):
     assert reasons(tx.fit_grid(data, wet_threshold=0.2))[0, 2] == "fitted"
 
 
-def test_a_map_of_warming_scales_each_cell_by_its_own_rate(grid):
-    warming = xr.DataArray([1.0, np.nan, 3], {"lon": grid["lon"]})
-    found = tx.fit_grid(grid, periods=[50], b="zero", delta_mu=warming).squeeze()
+def test_a_cell_whose_temperature_misses_every_storm_lacks_temperature(grid):
+    data = grid.copy(deep=True)
+    data["pr"][:200] = 0
+    data["tas"][100:, 0, 1] = np.nan
+    assert reasons(tx.fit_grid(data))[0].tolist() == ["fitted", "no_temperature", "fitted"]
+
+
+@pytest.mark.parametrize("tile_cells", [1, 2, None])
+def test_a_map_of_warming_scales_each_cell_by_its_own_rate(grid, tile_cells):
+    warming = xr.DataArray(
+        [[1.0, np.nan, 3], [4, 0.5, 2]], {"lat": grid["lat"], "lon": grid["lon"]}
+    )
+    warming = warming[0].drop_vars("lat") if tile_cells is None else warming
+    found = tx.fit_grid(
+        grid, periods=[50], b="zero", delta_mu=warming, tile_cells=tile_cells
+    ).squeeze()
     assert np.allclose(found["change"], np.expm1(found["a"] * warming), equal_nan=True)
     with pytest.raises(tx.InputError, match="differs from the grid"):
-        tx.fit_grid(grid, delta_mu=warming[::-1])
+        tx.fit_grid(grid, delta_mu=warming[..., ::-1])
 
 
 @pytest.mark.parametrize("options", [{"b": "nil"}, {"tie": "middle"}, {"durations": ["90min"]}])
@@ -190,19 +186,6 @@ def test_era5_is_read_right_and_found_too_short(tenax, reference, tmp_path):
     assert run.exit_code == 2 and "too short" in run.stderr and "2800 mm" in run.stderr
 
 
-@pytest.fixture
-def files(grid, tmp_path):
-    """A file for each variable and year, compressed map by map, each with its own time origin."""
-    for year in range(8):
-        part = grid.isel(time=slice(8760 * year, 8760 * (year + 1)))
-        clock = {"units": f"days since {1991 + year}-01-01", "calendar": "365_day"}
-        part = part.assign_coords(time=("time", np.arange(8760) / 24, clock))
-        for name in part:
-            encoding = {name: {"zlib": True, "chunksizes": (240, 2, 3)}}
-            part[[name]].to_netcdf(tmp_path / f"{name}{year}.nc", encoding=encoding)
-    return sorted(tmp_path.glob("*.nc"), reverse=True)
-
-
 @pytest.mark.parametrize("how", [("--workers", 1), ("--workers", 2, "--tile-cells", 1)])
 def test_the_command_joins_files_and_leaves_no_scratch(tenax, files, levels, tmp_path, how):
     run = tenax("grid", *files, "-o", tmp_path / "out.nc", "--plot", tmp_path / "map.png", *how)
@@ -212,23 +195,22 @@ def test_the_command_joins_files_and_leaves_no_scratch(tenax, files, levels, tmp
         assert "tenax grid" in found.attrs["history"]
 
 
-@pytest.mark.parametrize("on_cluster", [False, True])
-def test_a_terminal_sees_the_progress_of_both_stages(
-    tenax, files, levels, tmp_path, monkeypatch, on_cluster
-):
-    terminal = io.StringIO()
-    terminal.isatty = lambda: True
-    monkeypatch.setattr("tenaxlib.cli.grid.sys", SimpleNamespace(stderr=terminal))
-    words = ("grid", *files, "-o", tmp_path / "out.nc", "--tile-cells", 1)
-    if on_cluster:
-        with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
-            run = tenax(*words, "--scheduler", cluster.scheduler_address)
-    else:
-        run = tenax(*words, "--workers", 1)
-    assert re.search("Unpacking.*%.*Fitting.*%", terminal.getvalue(), re.DOTALL)
-    assert run.stdout.startswith("Wrote")
-    with xr.open_dataset(tmp_path / "out.nc") as found:
-        xr.testing.assert_allclose(found["return_level"], levels["return_level"])
+@pytest.mark.parametrize("how", [("--workers", 1), ("--workers", 2, "--tile-cells", 1)])
+def test_a_damaged_chunk_is_an_error_that_names_its_file(tenax, files, tmp_path, how):
+    with h5py.File(tmp_path / "tas3.nc", "a") as file:
+        file["tas"].id.write_direct_chunk((240, 0, 0), b"no deflated data")
+    run = tenax("grid", *files, "-o", tmp_path / "out.nc", *how)
+    assert run.exit_code == 2
+    assert re.fullmatch(r"Error: .*tas3\.nc cannot be read.*download it again\.\n", run.stderr)
+
+
+@pytest.mark.filterwarnings("always::xarray.SerializationWarning")
+def test_what_xarray_says_on_opening_comes_back_from_the_workers_once(tenax, files, tmp_path):
+    for path in tmp_path.glob("pr*.nc"):
+        with h5py.File(path, "a") as file:
+            file["pr"].attrs["missing_value"] = np.float32([1e20, -9])
+    run = tenax("grid", *files, "-o", tmp_path / "out.nc", "--workers", 2)
+    assert run.stderr.count("Warning: variable 'pr' has multiple fill values") == 1
 
 
 def test_a_zarr_store(tenax, grid, levels, tmp_path):
@@ -236,43 +218,6 @@ def test_a_zarr_store(tenax, grid, levels, tmp_path):
     tenax("grid", tmp_path / "run.zarr", "-o", tmp_path / "out.nc")
     with xr.open_dataset(tmp_path / "out.nc") as found:
         xr.testing.assert_allclose(found["return_level"], levels["return_level"])
-
-
-def test_an_interrupted_run_harms_no_earlier_output(tenax, files, tmp_path, monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
-    (tmp_path / "out.nc").write_bytes(b"earlier")
-    monkeypatch.setattr(tiles, "fit_cells", interrupt)
-    run = tenax("grid", *files, "-o", tmp_path / "out.nc", "--workers", 1, "--tile-cells", 1)
-    assert run.exit_code and (tmp_path / "out.nc").read_bytes() == b"earlier"
-    assert not list(tmp_path.glob(".*"))
-
-
-def test_killing_a_worker_changes_nothing(tenax, grid, tmp_path):
-    grid.to_netcdf(tmp_path / "run.nc")
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **settings) as cluster, Client(cluster) as client:
-        pids = client.run(os.getpid)
-        killed = []
-
-        def kill_a_busy_worker():
-            deadline = time.monotonic() + 120
-            while not killed and time.monotonic() < deadline:
-                for worker, keys in client.processing().items():
-                    if not killed and any("fit-grid" in str(key) for key in keys):
-                        os.kill(pids[worker], getattr(signal, "SIGKILL", signal.SIGTERM))
-                        killed.append(worker)
-                time.sleep(0.01)
-
-        killer = threading.Thread(target=kill_a_busy_worker)
-        killer.start()
-        options = ("--bootstrap", 100, "--tile-cells", 1, "--scheduler", cluster.scheduler_address)
-        run = tenax("grid", tmp_path / "run.nc", "-o", tmp_path / "out.nc", *options)
-        killer.join()
-    assert killed and run.exit_code == 0
-    with xr.open_dataset(tmp_path / "out.nc") as found:
-        xr.testing.assert_allclose(found["upper"], tx.fit_grid(grid, replicates=100)["upper"])
 
 
 def test_climate_shift_takes_an_hourly_dataset(grid):

@@ -10,6 +10,7 @@ import pytest
 import xarray as xr
 
 import tenaxlib as tx
+from tenaxlib.cli.workers import computed
 from tenaxlib.grid import files, staging, tiles
 
 VALUES = np.arange(200 * 7 * 9, dtype="f4").reshape(200, 7, 9)
@@ -20,7 +21,7 @@ def opened(folder, chunks=None, order=("time", "y", "x")):
     data = xr.Dataset({"pr": (("time", "y", "x"), VALUES)}, {"time": clock}).transpose(*order)
     encoding = {"pr": {"zlib": True, "chunksizes": chunks}} if chunks else {}
     data.to_netcdf(folder / "pr.nc", encoding=encoding)
-    return files.open_grid([folder / "pr.nc"], {"rain": None, "temperature": None})
+    return files.open_grid([folder / "pr.nc"], {"rain": None, "temperature": None}, computed)
 
 
 def staged(data, folder):
@@ -40,7 +41,7 @@ def test_a_copy_holds_the_same_values_wherever_it_is_cut(tmp_path, monkeypatch, 
     monkeypatch.setattr(staging, "_MOST_STRETCHES", most)
     copy, titles = staged(opened(tmp_path, chunks), tmp_path)
     twice = most == 1 and chunks != (200, 2, 2)
-    assert titles == ["Unpacking pr", "Sorting pr"][: 1 + twice]
+    assert titles == ["Unpacking", "Sorting pr"][: 1 + twice]
     assert sum(path.stat().st_size for path in tmp_path.glob("*/*")) == VALUES.nbytes
     for key in (np.s_[:], np.s_[:, 2, 3:8], np.s_[5:190:7, 1:6:2, ::-2], np.s_[17, :, 4]):
         np.testing.assert_array_equal(copy["pr"][key], VALUES[key])
@@ -58,6 +59,15 @@ def test_without_room_for_a_copy_the_files_themselves_are_read(tmp_path, monkeyp
         copy, titles = staged(opened(tmp_path, (1, 7, 9)), tmp_path)
     assert titles == []
     np.testing.assert_array_equal(copy["pr"], VALUES)
+
+
+def test_a_copy_that_cannot_be_written_names_the_remedy(tmp_path):
+    def compute(tasks, _):
+        shutil.rmtree(tmp_path / "0-unpacked")  # as for a worker that has another disk
+        dask.compute(*tasks, scheduler="synchronous")
+
+    with pytest.raises(tx.InputError, match="cannot be written.*--output on a disk"):
+        staging.staged(opened(tmp_path, (1, 7, 9)), tmp_path, 1, compute)
 
 
 @pytest.mark.parametrize("chunk", [(1, 1000, 1000), (24, 1000, 1000), (1250, 143, 143)])

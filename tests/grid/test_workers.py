@@ -1,0 +1,175 @@
+"""Where `tenax grid` computes, and what a run leaves behind if it is stopped."""
+
+import io
+import os
+import pickle
+import re
+import signal
+import subprocess
+import sys
+import threading
+import time
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from distributed import Client, LocalCluster
+
+import tenaxlib as tx
+from tenaxlib import _cf as cf
+from tenaxlib.grid import tiles
+
+pytestmark = pytest.mark.filterwarnings("ignore::tenaxlib.TenaxWarning")
+forking = pytest.mark.skipif(sys.platform != "linux", reason="only a forked worker has the patch")
+
+# The command, whose workers do something else before each fit.
+PATCHED = """
+import os, signal
+from tenaxlib.cli import app
+from tenaxlib.grid import tiles
+command, fit_cells = os.getpid(), tiles.fit_cells
+def patched(*given):
+    {action}
+    return fit_cells(*given)
+tiles.fit_cells = patched
+signal.signal(signal.SIGHUP, signal.{hangup})
+app()
+"""
+
+
+def run_patched(files, action, hangup="SIG_DFL"):
+    """A worker that outlived the command would hold the pipes open, until the timeout fails."""
+    output = files[0].with_name("out.nc")
+    output.write_bytes(b"earlier")
+    program = PATCHED.format(action=action, hangup=hangup)
+    options = ("-o", output, "--workers", "2", "--tile-cells", "1")
+    words = [sys.executable, "-c", program, "grid", *files, *options]
+    run = subprocess.run(words, capture_output=True, text=True, timeout=120, start_new_session=True)
+    return run, output
+
+
+@forking
+@pytest.mark.parametrize(
+    ("action", "code", "message"),
+    [
+        ("os.kill(command, signal.SIGTERM)", 128 + 15, ""),
+        ("os.killpg(command, signal.SIGTERM)", 128 + 15, ""),
+        ("os.killpg(command, signal.SIGHUP)", 128 + 1, ""),
+        ("os.kill(os.getpid(), signal.SIGKILL)", 2, "Error: A worker was killed.*--workers.*\n"),
+    ],
+)
+def test_a_stopped_run_clears_up_and_keeps_the_earlier_output(files, action, code, message):
+    run, output = run_patched(files, action)
+    assert run.returncode == code and re.fullmatch(message, run.stderr)
+    assert output.read_bytes() == b"earlier" and not list(output.parent.glob(".*"))
+
+
+@forking
+def test_no_worker_outlives_a_killed_command(files):
+    run, output = run_patched(files, "os.kill(command, signal.SIGKILL)")
+    assert run.returncode == -9 and output.read_bytes() == b"earlier"
+
+
+@forking
+def test_under_nohup_the_run_goes_on(files, levels):
+    _, output = run_patched(files, "os.killpg(command, signal.SIGHUP)", hangup="SIG_IGN")
+    xr.testing.assert_allclose(xr.load_dataset(output)["return_level"], levels["return_level"])
+
+
+def test_beside_another_thread_the_workers_are_spawned(tenax, files, levels, tmp_path, monkeypatch):
+    monkeypatch.setattr(tiles, "fit_cells", None)  # a forked worker would fail on this
+    done = threading.Event()
+    threading.Thread(target=done.wait).start()
+    try:
+        tenax("grid", *files, "-o", tmp_path / "out.nc", "--workers", 2, "--tile-cells", 1)
+    finally:
+        done.set()
+    found = xr.load_dataset(tmp_path / "out.nc")
+    xr.testing.assert_allclose(found["return_level"], levels["return_level"])
+
+
+@forking
+@pytest.mark.parametrize("asked", [{}, {"OMP_NUM_THREADS": "2"}])
+def test_linear_algebra_starts_no_threads_unless_asked(files, asked):
+    if len(os.sched_getaffinity(0)) == 1:
+        pytest.skip("on one core it starts none anyway")
+    program = (
+        "import os; from tenaxlib.cli import app; app(standalone_mode=False); "
+        "import numpy; numpy.ones((500, 500)) @ numpy.ones((500, 500)); "
+        "print(len(os.listdir('/proc/self/task')))"
+    )
+    words = ["grid", *files, "-o", files[0].with_name("out.nc"), "--workers", "1"]
+    bare = {name: value for name, value in os.environ.items() if "NUM_THREADS" not in name}
+    threads = [
+        int(subprocess.check_output([sys.executable, "-c", program, *words], env=env).split()[-1])
+        for env in (bare | asked, bare | {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"})
+    ]
+    assert (threads[0] > threads[1]) == bool(asked)
+
+
+@pytest.mark.parametrize("hours", [[0, 1], [-5, -4, -3, 7, 8, 10], range(100_000)])
+def test_a_pickled_field_is_small_and_keeps_its_stamps(hours):
+    stamps = pd.Timestamp("1970-01-01") + pd.to_timedelta(hours, "h")
+    field = cf.field_of(
+        xr.Dataset({"pr": ("time", np.zeros(len(hours)))}, {"time": stamps}), "pr", "rain"
+    )
+    packed = pickle.dumps(field)
+    assert len(packed) < 1000 and pickle.loads(packed).stamps.tolist() == stamps.tolist()
+
+
+@pytest.mark.parametrize("on_cluster", [False, True])
+def test_a_terminal_sees_the_progress_of_each_stage(
+    tenax, files, levels, tmp_path, monkeypatch, on_cluster
+):
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
+    monkeypatch.setattr("tenaxlib.cli.workers.sys", SimpleNamespace(stderr=terminal))
+    words = ("grid", *files, "-o", tmp_path / "out.nc", "--tile-cells", 1)
+    if on_cluster:
+        with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
+            run = tenax(*words, "--scheduler", cluster.scheduler_address)
+    else:
+        run = tenax(*words, "--workers", 1)
+    assert re.search("Opening.*%.*Unpacking.*%.*Fitting.*%", terminal.getvalue(), re.DOTALL)
+    assert run.stdout.startswith("Wrote")
+    with xr.open_dataset(tmp_path / "out.nc") as found:
+        xr.testing.assert_allclose(found["return_level"], levels["return_level"])
+
+
+def test_an_interrupted_run_harms_no_earlier_output(tenax, files, tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    (tmp_path / "out.nc").write_bytes(b"earlier")
+    monkeypatch.setattr(tiles, "fit_cells", interrupt)
+    run = tenax("grid", *files, "-o", tmp_path / "out.nc", "--workers", 1, "--tile-cells", 1)
+    assert run.exit_code and (tmp_path / "out.nc").read_bytes() == b"earlier"
+    assert not list(tmp_path.glob(".*"))
+
+
+def test_killing_a_worker_changes_nothing(tenax, grid, tmp_path):
+    grid.to_netcdf(tmp_path / "run.nc")
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **settings) as cluster, Client(cluster) as client:
+        pids = client.run(os.getpid)
+        killed = []
+
+        def kill_a_busy_worker():
+            deadline = time.monotonic() + 120
+            while not killed and time.monotonic() < deadline:
+                for worker, keys in client.processing().items():
+                    if not killed and any("fit-grid" in str(key) for key in keys):
+                        os.kill(pids[worker], getattr(signal, "SIGKILL", signal.SIGTERM))
+                        killed.append(worker)
+                time.sleep(0.01)
+
+        killer = threading.Thread(target=kill_a_busy_worker)
+        killer.start()
+        options = ("--bootstrap", 100, "--tile-cells", 1, "--scheduler", cluster.scheduler_address)
+        run = tenax("grid", tmp_path / "run.nc", "-o", tmp_path / "out.nc", *options)
+        killer.join()
+    assert killed and run.exit_code == 0
+    with xr.open_dataset(tmp_path / "out.nc") as found:
+        xr.testing.assert_allclose(found["upper"], tx.fit_grid(grid, replicates=100)["upper"])
