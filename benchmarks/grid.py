@@ -1,6 +1,6 @@
 """Time `tenax grid` on simulated files, beside merely reading them and beside pyTENAX.
 
-Run from the top folder: python -m benchmarks.grid FOLDER [--cells 1000] [--uncompressed]
+Run from the top folder: python -m benchmarks.grid FOLDER [--cells 1000] [--rounds 7]
 The files, one for each variable and year of 30, are written to FOLDER if it is empty.
 """
 
@@ -10,11 +10,13 @@ import subprocess
 import sys
 import time
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import dask
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 import tenaxlib as tx
 
@@ -54,6 +56,40 @@ def measured(*words: str | Path) -> tuple[float, float]:
     return time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
+def spread(ratios: ArrayLike, digits: int = 2) -> str:
+    least, middle, most = np.quantile(np.asarray(ratios), [0, 0.5, 1])
+    return f"{middle:.{digits}f} ({least:.{digits}f} to {most:.{digits}f})"
+
+
+def time_command(folder: Path, rounds: int, replicates: int) -> None:
+    """Each ratio is taken within a round, because the machine's load changes between them."""
+    files = sorted(folder.glob("*_????.nc"))
+
+    def fit(workers: int, output: str = "levels.nc") -> tuple[float, float]:
+        options = f"--workers {workers} --tile-cells 50 --bootstrap {replicates}".split()
+        return measured("-m", "tenaxlib", "grid", *files, "-o", folder / output, *options)
+
+    times = []
+    megabytes = 0.0
+    for _ in range(rounds):
+        reading, _ = measured("-c", _READ, *files)
+        one, peak_of_one = fit(1)
+        two, peak_of_two = fit(2)
+        # Two runs that share nothing show how much this machine's second core can give.
+        with ThreadPoolExecutor(2) as pool:
+            apart, _ = max(pool.map(fit, [1, 1], ["levels.nc", "beside.nc"]))
+        times.append((reading, one, two, apart))
+        megabytes = max(megabytes, peak_of_one, peak_of_two)
+    readings, ones, twos, aparts = np.transpose(times)
+    print(f"Medians of {rounds} rounds, with their ranges")
+    print(f"Reading: {spread(readings, 1)} s")
+    print(f"One worker: {spread(ones, 1)} s, {spread(ones / readings)} times the reading")
+    print(f"Two workers: {spread(twos, 1)} s, {spread(twos / readings)} times the reading")
+    print(f"Two workers are {spread(ones / twos)} times as fast as one")
+    print(f"Two separate runs at once do {spread(2 * ones / aparts)} times the work of one")
+    print(f"The largest process takes {megabytes:.0f} MB")
+
+
 def peer_seconds(cell: xr.Dataset) -> float:
     """What pyTENAX needs to take one cell from series in memory to return levels."""
     peer = importlib.import_module("pyTENAX.tenax").TENAX(
@@ -85,11 +121,8 @@ def time_cells() -> None:
             theirs.append(peer_seconds(grid.isel(lat=0, lon=cell)))
     print(f"A cell in memory, on one core: {1000 * np.median(ours):.1f} ms")
     if theirs:
-        least, middle, most = np.quantile(np.divide(theirs, ours), [0, 0.5, 1])
-        print(
-            f"pyTENAX: {1000 * np.median(theirs):.0f} ms, and {middle:.0f} times as long "
-            f"({least:.0f} to {most:.0f} in {ROUNDS} rounds)"
-        )
+        ratio = spread(np.divide(theirs, ours), 0)
+        print(f"pyTENAX: {1000 * np.median(theirs):.0f} ms, and {ratio} times as long")
 
 
 def main() -> None:
@@ -97,24 +130,14 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--cells", type=int, default=1000, help="a multiple of 25")
     parser.add_argument("--uncompressed", action="store_true")
+    parser.add_argument("--rounds", type=int, default=ROUNDS)
+    parser.add_argument("--bootstrap", type=int, default=0)
     given = parser.parse_args()
     given.folder.mkdir(exist_ok=True)
     if not list(given.folder.glob("pr_*.nc")):
         write_files(given.folder, given.cells, not given.uncompressed)
-    files = sorted(given.folder.glob("*_????.nc"))
-
-    reading, _ = measured("-c", _READ, *files)
-    print(f"{given.cells} simulated cells of {YEARS} hourly years. Reading: {reading:.1f} s")
-    seconds = {}
-    for workers in ("1", "2"):
-        options = "-o", given.folder / "levels.nc", "--workers", workers, "--tile-cells", "50"
-        seconds[workers], megabytes = measured("-m", "tenaxlib", "grid", *files, *options)
-        print(
-            f"Workers: {workers}. {seconds[workers]:.1f} s, {seconds[workers] / reading:.1f} times "
-            f"the reading, {megabytes:.0f} MB in the largest process"
-        )
-    print(f"Two workers are {seconds['1'] / seconds['2']:.2f} times as fast as one")
-
+    print(f"{given.cells} simulated cells of {YEARS} hourly years")
+    time_command(given.folder, given.rounds, given.bootstrap)
     time_cells()
 
 
