@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -32,10 +31,10 @@ def run(given: commands.Grid) -> None:
         request = _request(given)
         with (
             workers.clearing_up_if_stopped(),
-            tempfile.TemporaryDirectory(prefix=".tenax-", dir=given.output.parent) as scratch,
+            workers.scratch_in(given.output.parent) as scratch,
             workers.on_this_machine(1 if given.scheduler else given.workers),
         ):
-            levels = _levels(given, request, Path(scratch).resolve())
+            levels = _levels(given, request, scratch)
         fitted = int((levels["status"] == 0).all("duration").sum())
         words = command_line("grid", given.files, settings_of(given.context))
         levels.attrs["history"] = levels.attrs["history"].replace("fit_grid", words)

@@ -7,9 +7,11 @@ import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 import threading
 from collections.abc import Iterator
 from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+from pathlib import Path
 from typing import Any
 
 from tenaxlib.errors import InputError
@@ -85,6 +87,20 @@ def _end_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
+
+
+@contextlib.contextmanager
+def scratch_in(parent: Path) -> Iterator[Path]:
+    """A folder for the workers to write to, which is removed even if they have not stopped."""
+    with tempfile.TemporaryDirectory(prefix=".tenax-", dir=parent) as hidden:
+        folder = Path(hidden, "open").resolve()
+        folder.mkdir()
+        try:
+            yield folder
+        finally:
+            # A cluster finishes the tasks that it has begun. Now they cannot add a file.
+            with contextlib.suppress(OSError):
+                folder.rename(folder.with_name("closed"))
 
 
 @contextlib.contextmanager

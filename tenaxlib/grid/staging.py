@@ -30,7 +30,7 @@ def staged(data: xr.Dataset, folder: Path, tile_cells: int | None, compute: Comp
         warn(
             ConventionWarning,
             f"A copy of the files, cell by cell, needs {needed / 1e9:.3g} GB, and there is no room "
-            f"for it in {folder.parent}. Without it the run is much slower. Stop it, and put "
+            "for it beside the output. Without it the run is much slower. Stop it, and put "
             "--output on a disk that has room.",
         )
         return data

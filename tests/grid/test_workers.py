@@ -1,5 +1,6 @@
 """Where `tenax grid` computes, and what a run leaves behind if it is stopped."""
 
+import contextlib
 import io
 import os
 import pickle
@@ -19,6 +20,7 @@ from distributed import Client, LocalCluster
 
 import tenaxlib as tx
 from tenaxlib import _cf as cf
+from tenaxlib.cli.workers import scratch_in
 from tenaxlib.grid import tiles
 
 pytestmark = pytest.mark.filterwarnings("ignore::tenaxlib.TenaxWarning")
@@ -76,6 +78,18 @@ def test_no_worker_outlives_a_killed_command(files):
 def test_under_nohup_the_run_goes_on(files, levels):
     _, output = run_patched(files, "os.killpg(command, signal.SIGHUP)", hangup="SIG_IGN")
     xr.testing.assert_allclose(xr.load_dataset(output)["return_level"], levels["return_level"])
+
+
+def test_a_worker_that_writes_late_does_not_keep_the_scratch_alive(tmp_path, monkeypatch):
+    def after_a_late_write(*given, **options):
+        with contextlib.suppress(FileNotFoundError):
+            (folder / "late").touch()
+        remove(*given, **options)
+
+    remove = os.rmdir
+    with scratch_in(tmp_path) as folder:
+        monkeypatch.setattr(os, "rmdir", after_a_late_write)
+    assert not list(tmp_path.iterdir())
 
 
 def test_beside_another_thread_the_workers_are_spawned(tenax, files, levels, tmp_path, monkeypatch):
