@@ -91,6 +91,10 @@ def seconds_of(values: Any, attributes: dict[str, Any]) -> tuple[Ints, str]:
     return 60 * np.rint(seconds / 60).astype(np.int64), calendar
 
 
+def _index(seconds: Ints) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(seconds.astype("datetime64[s]"))
+
+
 @dataclass(frozen=True)
 class Field:
     """One variable with its clock and unit. Rain is stamped at the end of its step.
@@ -113,7 +117,7 @@ class Field:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         times = np.repeat(*state["stamps"]).cumsum()
-        vars(self).update(state, stamps=pd.DatetimeIndex(times.astype("datetime64[s]")))
+        vars(self).update(state, stamps=_index(times))
 
     def converted(self, values: Any) -> Floats:
         """In mm for each step, or in °C."""
@@ -146,7 +150,7 @@ def field_of(
             f"The times of {name} repeat or run backwards. Give one run, sorted by time. Stack "
             "ensemble members along a dimension of their own, or fit them one at a time."
         )
-    step = commonest_spacing(pd.DatetimeIndex(times.astype("datetime64[s]")))
+    step = commonest_spacing(_index(times))
     if role == "rain":
         bounds = axis.attrs.get("bounds") or axis.encoding.get("bounds")
         if stamp is None and bounds in data.variables:
@@ -160,8 +164,7 @@ def field_of(
     found = units.chosen(unit, role) or units.stated(stated, role)
     if found is None and stated:
         raise InputError(f"The units of {name} are {stated!r}. Give {option(role + ' unit')}.")
-    stamps = pd.DatetimeIndex(times.astype("datetime64[s]"))
-    return Field(role, dimension, stamps, step, calendar, found or units.STANDARD)
+    return Field(role, dimension, _index(times), step, calendar, found or units.STANDARD)
 
 
 def fields_of(
@@ -199,7 +202,7 @@ def on_real_dates(field: Field, values: Floats) -> pd.Series:
     januaries = months_of(times - 1, field.calendar) // 12 * 12
     real = month_starts(januaries) + times - month_starts(januaries, field.calendar)
     fits = real <= month_starts(januaries + 12)
-    return pd.Series(values[fits], pd.DatetimeIndex(real[fits].astype("datetime64[s]")))
+    return pd.Series(values[fits], _index(real[fits]))
 
 
 def calendar_note(field: Field) -> str:

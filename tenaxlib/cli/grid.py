@@ -1,7 +1,6 @@
 """`tenax grid`."""
 
 import contextlib
-import functools
 from pathlib import Path
 from typing import Any
 
@@ -57,10 +56,9 @@ def _levels(given: commands.Grid, request: dict[str, Any], scratch: Path) -> Any
     wanted = {"rain": given.rain, "temperature": given.temperature}
     data = files.open_grid(given.files, wanted, workers.computed)
     fit_grid(data, **request)  # this checks the request, and computes nothing
-    compute = functools.partial(workers.computed, is_cluster=bool(given.scheduler))
     with workers.on_cluster(given.scheduler) if given.scheduler else contextlib.nullcontext():
-        data = staging.staged(data, scratch, given.tile_cells, compute)
-        (levels,) = compute([fit_grid(data, **request)], "Fitting")
+        data = staging.staged(data, scratch, given.tile_cells, workers.computed)
+        (levels,) = workers.computed([fit_grid(data, **request)], "Fitting")
     warn_by_kind(levels)
     return levels
 

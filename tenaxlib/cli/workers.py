@@ -41,14 +41,13 @@ def on_this_machine(workers: int | None) -> Iterator[None]:
     import dask
 
     workers = workers or dask.system.CPU_COUNT
-    if workers == 1:
+    method = _start_method()
+    if workers == 1 or method == "fork":
         _load_libraries()
+    if workers == 1:
         with dask.config.set(scheduler="synchronous"):
             yield
         return
-    method = _start_method()
-    if method == "fork":
-        _load_libraries()
     context = multiprocessing.get_context(method)
     with ProcessPoolExecutor(workers, context, _prepare_worker) as pool:
         # A first task forks all the workers, which must be before a file is open. If they are
@@ -123,13 +122,13 @@ def _leave(number: int, _: object) -> None:
     raise SystemExit(128 + number)
 
 
-def computed(work: list[Any], title: str, is_cluster: bool = False) -> Any:
+def computed(work: list[Any], title: str) -> Any:
     """Compute Dask's lazy objects, with a progress bar if there is a terminal."""
     import dask
 
     if not sys.stderr.isatty():
         return dask.compute(*work)
-    if is_cluster:
+    if dask.config.get("scheduler", None) == "dask.distributed":
         from distributed import progress
 
         started = dask.persist(*work)

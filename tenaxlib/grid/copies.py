@@ -35,7 +35,7 @@ def _write(source: Any, block: tuple[int, ...], where: tuple[slice, ...]) -> Non
     variable, files = source()
     series = time_last(variable[where].to_numpy())
     try:
-        files.path(block).write_bytes(series.data)
+        files.path(block).write_bytes(series.data)  # `tofile` would reserve room on the disk first
     except OSError as error:
         raise InputError(
             f"The temporary copy cannot be written to {files.folder} ({error.strerror}). Put "

@@ -35,20 +35,22 @@ def staged(data: xr.Dataset, folder: Path, tile_cells: int | None, compute: Comp
         )
         return data
 
+    folders = {name: folder / str(number) for number, name in enumerate(plans)}
     unpacking = []
-    for number, (name, blocks) in enumerate(plans.items()):
-        variable, tasks = copied(data[name].variable, blocks[0], folder / f"{number}-unpacked")
+    for name, blocks in plans.items():
+        variable, tasks = copied(data[name].variable, blocks[0], folders[name])
         unpacking += tasks
         data = data.assign({name: variable})
     if unpacking:
         compute(unpacking, "Unpacking")
 
     # One variable at a time, so that only one lies on the disk twice.
-    for number, (name, blocks) in enumerate(plans.items()):
+    for name, blocks in plans.items():
         if len(blocks) > 1:
-            variable, tasks = copied(data[name].variable, blocks[1], folder / f"{number}-sorted")
+            second = folders[name].with_suffix(".sorted")
+            variable, tasks = copied(data[name].variable, blocks[1], second)
             compute(tasks, f"Sorting {name}")
-            shutil.rmtree(folder / f"{number}-unpacked")
+            shutil.rmtree(folders[name])
             data = data.assign({name: variable})
     return data
 

@@ -63,7 +63,7 @@ def test_without_room_for_a_copy_the_files_themselves_are_read(tmp_path, monkeyp
 
 def test_a_copy_that_cannot_be_written_names_the_remedy(tmp_path):
     def compute(tasks, _):
-        shutil.rmtree(tmp_path / "0-unpacked")  # as for a worker that has another disk
+        shutil.rmtree(tmp_path / "0")  # as for a worker that has another disk
         dask.compute(*tasks, scheduler="synchronous")
 
     with pytest.raises(tx.InputError, match="cannot be written.*--output on a disk"):

@@ -139,7 +139,9 @@ def test_a_terminal_sees_the_progress_of_each_stage(
 ):
     terminal = io.StringIO()
     terminal.isatty = lambda: True
-    monkeypatch.setattr("tenaxlib.cli.workers.sys", SimpleNamespace(stderr=terminal))
+    monkeypatch.setattr(
+        "tenaxlib.cli.workers.sys", SimpleNamespace(stderr=terminal, platform=sys.platform)
+    )
     words = ("grid", *files, "-o", tmp_path / "out.nc", "--tile-cells", 1)
     if on_cluster:
         with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
