@@ -33,6 +33,7 @@ class Unit:
 
 
 STANDARD = Unit("the standard unit")  # mm in each step, or °C
+_FLUX = Unit("kg m-2 s-1", 86400.0, per=86400)  # what climate models write
 _NUMBER_BEFORE = (
     r"(?<![\d.,])(0?[.,]\d+|1/\d+|2[.,]54|tenths?|zehntel|hundredths?)(?: of)?(?: an?)?[ x*]*$"
 )
@@ -115,6 +116,8 @@ def _by_dimensions(header: str) -> Unit | None:
     text = re.sub(r"^[^(\[/]*[^/(\[*. ] *[(\[](.*)[)\]]$", r"\1", header.strip())
     if not re.fullmatch(r"(?=kg|.*[a-z][*^]*-\d)[a-z][a-z\d ./*^()-]{1,30}", text):
         return None
+    if text == _FLUX.name:
+        return _FLUX
     import pint  # it is slow to load, and few files need it
 
     powers = re.sub(r"(?<=[a-z])(?:\^|\*\*)?(-?\d)", r"**\1", text.replace(".", " "))

@@ -1,7 +1,6 @@
 """The commands and their options. Each is run by the module of its name, loaded only then."""
 
 import dataclasses
-import importlib
 import inspect
 import io
 import os
@@ -13,6 +12,7 @@ from typing import Annotated, Any, Literal, TypeVar, dataclass_transform
 
 import typer
 
+from tenaxlib.cli.loading import load
 from tenaxlib.cli.options import (
     DesignEventOptions,
     Durations,
@@ -61,7 +61,7 @@ def command(declared: type[Options]) -> type[Options]:
     name = options.__name__.lower()
 
     def run(**given: Any) -> None:
-        module = importlib.import_module(f"tenaxlib.cli.{name}")
+        module = load(f"tenaxlib.cli.{name}")
         module.run(_filled(options, given))
 
     # Typer reads the options from the function's signature.

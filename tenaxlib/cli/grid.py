@@ -96,12 +96,12 @@ def _request(given: commands.Grid) -> dict[str, Any]:
 
 
 def _number_or_map(name: str, text: str | None) -> Any:
-    from tenaxlib.grid.files import open_file
-
     if text is None:
         return None
     with contextlib.suppress(ValueError):
         return float(text)
+    from tenaxlib.grid.files import open_file
+
     with blaming(f"--{name.replace('_', '-')} {text}"), open_file(Path(text)) as data:
         if name not in data and len(data) != 1:
             raise InputError(f"It holds {list(data)}. Name the map's variable {name}.")

@@ -1,8 +1,6 @@
 """Where Dask computes for `tenax grid`, and how such a run is stopped."""
 
 import contextlib
-import gc
-import importlib
 import multiprocessing
 import os
 import signal
@@ -14,6 +12,7 @@ from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from tenaxlib.cli.loading import load
 from tenaxlib.errors import InputError
 
 # Sent by `kill`, by a batch queue at its time limit, and by a terminal that closes.
@@ -41,6 +40,8 @@ def on_this_machine(workers: int | None) -> Iterator[None]:
     import dask
 
     workers = workers or dask.system.CPU_COUNT
+    if sys.platform == "win32":
+        workers = min(workers, 61)  # Python refuses a larger pool there
     method = _start_method()
     if workers == 1 or method == "fork":
         _load_libraries()
@@ -71,8 +72,7 @@ def _start_method() -> str:
 
 def _load_libraries() -> None:
     for name in ("tenaxlib.grid.tiles", "h5netcdf", "pint"):
-        importlib.import_module(name)
-    gc.freeze()  # the collector would walk their objects again and again, also at the exit
+        load(name)
 
 
 def _prepare_worker() -> None:

@@ -12,6 +12,7 @@ import threading
 import time
 from types import SimpleNamespace
 
+import dask
 import numpy as np
 import pandas as pd
 import pytest
@@ -20,7 +21,7 @@ from distributed import Client, LocalCluster
 
 import tenaxlib as tx
 from tenaxlib import _cf as cf
-from tenaxlib.cli.workers import scratch_in
+from tenaxlib.cli.workers import on_this_machine, scratch_in
 from tenaxlib.grid import tiles
 
 pytestmark = pytest.mark.filterwarnings("ignore::tenaxlib.TenaxWarning")
@@ -152,6 +153,12 @@ def test_a_terminal_sees_the_progress_of_each_stage(
     assert run.stdout.startswith("Wrote")
     with xr.open_dataset(tmp_path / "out.nc") as found:
         xr.testing.assert_allclose(found["return_level"], levels["return_level"])
+
+
+def test_windows_gets_no_more_workers_than_python_allows_there(monkeypatch):
+    monkeypatch.setattr("tenaxlib.cli.workers.sys", SimpleNamespace(platform="win32"))
+    with on_this_machine(128):
+        assert dask.config.get("num_workers") == 61  # the documented limit of ProcessPoolExecutor
 
 
 def test_an_interrupted_run_harms_no_earlier_output(tenax, files, tmp_path, monkeypatch):

@@ -32,6 +32,7 @@ def read(tmp_path):
 @pytest.mark.parametrize(
     ("unit", "factor"),
     [
+        ("kg m-2 s-1", 86400),
         ("kg s-1 m-2", 86400),
         ("kg/(m2 s)", 86400),
         ("m d-1", 1000),
