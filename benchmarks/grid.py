@@ -1,20 +1,23 @@
 """Time `tenax grid` on simulated files, beside merely reading them and beside pyTENAX.
 
-Run from the top folder: python -m benchmarks.grid FOLDER [--cells 1000] [--rounds 7]
+Run from the top folder: python -m benchmarks.grid FOLDER. Add --help for the options.
 The files, one for each variable and year of 30, are written to FOLDER if it is empty.
 """
 
 import argparse
 import importlib.util
+import json
 import subprocess
 import sys
 import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 import dask
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
@@ -29,31 +32,53 @@ import sys, xarray
 for path in sys.argv[1:]:
     xarray.load_dataset(path, decode_times=False)
 """
+# The command, with a clock on each stage that the workers share.
+_FIT = """
+import json, time
+from tenaxlib.cli import app, workers
+computed = workers.computed
+def clocked(work, title):
+    start = time.perf_counter()
+    result = computed(work, title)
+    print(json.dumps([title, time.perf_counter() - start]))
+    return result
+workers.computed = clocked
+app()
+"""
 # A process of its own, whose children are the command and its workers alone.
 _MEASURE = """
 import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, capture_output=True)
+subprocess.run(sys.argv[1:], check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
-def write_files(folder: Path, cells: int, compressed: bool) -> None:
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float  # of its largest process
+    stages: dict[str, float]  # in seconds
+
+
+def write_files(folder: Path, cells: int, compressed: bool, names: list[str]) -> None:
     rows = cells // 25
     for year in range(YEARS):
         data = tx.datasets.simulate_grid(rows, 25, years=1, seed=year, start=1991 + year)
         # Without noise the temperatures would repeat, and unpack faster than a model's do.
         data["tas"] += np.random.default_rng(year).normal(0, 0.3, data["tas"].shape)
         packing = {"zlib": True, "complevel": 1, "chunksizes": (24, rows, 25)} if compressed else {}
-        for name in data:
+        for name in names:
             data[[name]].to_netcdf(folder / f"{name}_{1991 + year}.nc", encoding={name: packing})
 
 
-def measured(*words: str | Path) -> tuple[float, float]:
-    """The seconds that a Python command takes, and the megabytes of its largest process."""
+def measured(*words: str | Path) -> Run:
+    """Run Python with these arguments."""
     command = [sys.executable, "-c", _MEASURE, sys.executable, *map(str, words)]
     start = time.perf_counter()
-    peak = int(subprocess.run(command, check=True, capture_output=True).stdout)
-    return time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    *lines, peak = subprocess.run(command, check=True, capture_output=True).stdout.splitlines()
+    seconds = time.perf_counter() - start
+    stages = dict(json.loads(line) for line in lines if line.startswith(b"["))
+    stages["The rest"] = seconds - sum(stages.values())
+    return Run(seconds, int(peak) / (1e6 if sys.platform == "darwin" else 1e3), stages)
 
 
 def spread(ratios: ArrayLike, digits: int = 2) -> str:
@@ -65,22 +90,21 @@ def time_command(folder: Path, rounds: int, replicates: int) -> None:
     """Each ratio is taken within a round, because the machine's load changes between them."""
     files = sorted(folder.glob("*_????.nc"))
 
-    def fit(workers: int, output: str = "levels.nc") -> tuple[float, float]:
+    def fit(workers: int, output: str = "levels.nc") -> Run:
         options = f"--workers {workers} --tile-cells 50 --bootstrap {replicates}".split()
-        return measured("-m", "tenaxlib", "grid", *files, "-o", folder / output, *options)
+        return measured("-c", _FIT, "grid", *files, "-o", folder / output, *options)
 
-    times = []
-    megabytes = 0.0
+    runs = []
     for _ in range(rounds):
-        reading, _ = measured("-c", _READ, *files)
-        one, peak_of_one = fit(1)
-        two, peak_of_two = fit(2)
+        reading = measured("-c", _READ, *files)
+        one = fit(1)
+        two = fit(2)
         # Two runs that share nothing show how much this machine's second core can give.
         with ThreadPoolExecutor(2) as pool:
-            apart, _ = max(pool.map(fit, [1, 1], ["levels.nc", "beside.nc"]))
-        times.append((reading, one, two, apart))
-        megabytes = max(megabytes, peak_of_one, peak_of_two)
-    readings, ones, twos, aparts = np.transpose(times)
+            apart = max(pool.map(fit, [1, 1], ["levels.nc", "beside.nc"]))
+        runs.append((reading, one, two, apart))
+    readings, ones, twos, aparts = np.transpose([[run.seconds for run in each] for each in runs])
+    megabytes = max(run.megabytes for _, *fits in runs for run in fits)
     print(f"Medians of {rounds} rounds, with their ranges")
     print(f"Reading: {spread(readings, 1)} s")
     print(f"One worker: {spread(ones, 1)} s, {spread(ones / readings)} times the reading")
@@ -88,6 +112,11 @@ def time_command(folder: Path, rounds: int, replicates: int) -> None:
     print(f"Two workers are {spread(ones / twos)} times as fast as one")
     print(f"Two separate runs at once do {spread(2 * ones / aparts)} times the work of one")
     print(f"The largest process takes {megabytes:.0f} MB")
+    alone = pd.DataFrame(one.stages for _, one, _, _ in runs)
+    shared = pd.DataFrame(two.stages for _, _, two, _ in runs)
+    for stage in alone:
+        seconds = f"{alone[stage].median():.1f} s and {shared[stage].median():.1f} s"
+        print(f"{stage}: {seconds}, a gain of {spread(alone[stage] / shared[stage])}")
 
 
 def peer_seconds(cell: xr.Dataset) -> float:
@@ -130,12 +159,14 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--cells", type=int, default=1000, help="a multiple of 25")
     parser.add_argument("--uncompressed", action="store_true")
+    parser.add_argument("--rain-only", action="store_true", help="halves the disk needed")
     parser.add_argument("--rounds", type=int, default=ROUNDS)
     parser.add_argument("--bootstrap", type=int, default=0)
     given = parser.parse_args()
     given.folder.mkdir(exist_ok=True)
     if not list(given.folder.glob("pr_*.nc")):
-        write_files(given.folder, given.cells, not given.uncompressed)
+        names = ["pr"] if given.rain_only else ["pr", "tas"]
+        write_files(given.folder, given.cells, not given.uncompressed, names)
     print(f"{given.cells} simulated cells of {YEARS} hourly years")
     time_command(given.folder, given.rounds, given.bootstrap)
     time_cells()
