@@ -122,18 +122,14 @@ class Field:
     def converted(self, values: Any) -> Floats:
         """In mm for each step, or in °C."""
         factor = self.unit.factor * (self.step / self.unit.per if self.unit.per else 1)
+        scaled = np.multiply(values, factor, dtype=float)
         if self.role == "temperature":
-            degrees = np.multiply(values, factor, dtype=float)
-            degrees += self.unit.offset
-            return degrees
-        wet = np.flatnonzero(values != 0)
+            return scaled + self.unit.offset
         # Rounding is needed because float32 holds 0.7 as 0.69999999.
-        depth = np.multiply(values[wet], factor, dtype=float).round(5)
+        depth = scaled.round(5)
         depth[(depth < 0) & (depth > -NOISE)] = 0
         depth[np.abs(depth) > 1e15] = np.nan  # a fill value that the file does not declare
-        result = np.zeros(len(values))
-        result[wet] = depth
-        return result
+        return depth
 
 
 def field_of(

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from tenaxlib._checks import Flags, Floats, Ints
+from tenaxlib._series import SparseRain
 from tenaxlib._stamps import epoch_seconds, rows_before
 from tenaxlib._text import counted, spell
 
@@ -64,19 +65,14 @@ def resolution_of(depths: Floats) -> float:
     return float(sizes[is_multiple.mean(axis=1) >= 0.8].max(initial=0.0))
 
 
-class Rain:
-    """A rain series, seen through its few wet and missing rows."""
+class Rain(SparseRain):
+    """A gauge's rain, and the faults that it may have."""
 
     def __init__(self, rain: pd.Series, step: int) -> None:
-        values = rain.to_numpy()
-        unusual = np.flatnonzero(values != 0)
-        self.index = rain.index
+        super().__init__(rain.index, rain.to_numpy())
         self.step = step
-        self.missing = unusual[np.isnan(values[unusual])]
-        self.rows = unusual[~np.isnan(values[unusual])]
-        self.depth = values[self.rows]
         self.time = epoch_seconds(rain.index[self.rows])
-        self.years = (len(values) - len(self.missing)) * step / YEAR
+        self.years = (len(rain) - len(self.missing)) * step / YEAR
 
     def suspects(self, max_dry: int | None = None) -> list[Suspect]:
         found = [self._spikes()]

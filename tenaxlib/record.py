@@ -1,7 +1,7 @@
 """A gauge's rain and temperature, checked once so that later steps can trust them."""
 
 from collections.abc import Iterable
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from tenaxlib import _cf as cf
 from tenaxlib import _checks as check
 from tenaxlib import _stamps as stamps
 from tenaxlib._notes import Notes
+from tenaxlib._series import Readings, SparseRain
 from tenaxlib._suspects import COLDEST, HOTTEST, Rain, temperature_suspects
 from tenaxlib._text import Summarised, agreeing, counted, spell
 from tenaxlib.errors import InputError
@@ -149,12 +150,17 @@ class Record(Summarised):
         """The gauge's latitude and longitude, if they are known."""
         return self._location
 
-    def spacing_of(self, readings: pd.Series) -> int:
-        """The usual seconds between two of the record's temperatures.
+    def sparse_rain(self) -> SparseRain:
+        """:meta private:"""
+        return SparseRain(self._rain.index, self._rain.to_numpy())
 
-        :meta private:
-        """
-        return stamps.commonest_spacing(readings.index)
+    def readings(self, covariate: str) -> Readings | None:
+        """:meta private:"""
+        series = self._temperature if covariate == "air" else self._dew_point
+        if series is None:
+            return None
+        spacing = stamps.commonest_spacing(series.index)
+        return Readings(series.name, series.index, series.to_numpy(), spacing)
 
     def _held(self) -> dict[str, pd.Series]:
         every = (self._rain, self._temperature, self._dew_point)
@@ -180,22 +186,19 @@ class Record(Summarised):
 
 
 class TrustedRecord(Record):
-    """A grid cell's record, whose stamps and values the grid has checked in its own way."""
+    """A grid cell's record, which the grid has checked itself. It serves to find events alone."""
 
-    def __init__(
-        self, field: cf.Field, depths: check.Floats, warmth: cf.Field | None, degrees: Any
-    ) -> None:
+    def __init__(self, field: cf.Field, rain: SparseRain, temperature: Readings | None) -> None:
         self.calendar = field.calendar
         self._step = pd.Timedelta(np.timedelta64(field.step, "s"))
-        self._rain = pd.Series(depths, field.stamps, name="rain", copy=False)
-        self._dew_point = None
-        self._temperature = None
-        if warmth:
-            self._temperature = pd.Series(degrees, warmth.stamps, name="temperature", copy=False)
-            self._spacing = warmth.step
+        self._sparse_rain = rain
+        self._readings = temperature
 
-    def spacing_of(self, readings: pd.Series) -> int:
-        return self._spacing  # it is the same in every cell, and slow to find
+    def sparse_rain(self) -> SparseRain:
+        return self._sparse_rain
+
+    def readings(self, covariate: str) -> Readings | None:
+        return self._readings
 
 
 def _from_field(field: cf.Field, values: check.Floats, notes: Notes) -> pd.Series:

@@ -38,11 +38,14 @@ def question_rules(
 
     # Each comparison is made only if a quick look shows that it could matter.
     excess = short.total - usual[np.searchsorted(events.years, rules.year(short))]
-    if excess.clip(0).sum() > _MATTERS * usual.sum():
+    bursts = excess.clip(0).sum()
+    if bursts > _MATTERS * usual.sum():
         cause = f"Dropping the storms shorter than {spell(rules.min_storm)} loses heavy bursts."
         compare(replace(rules, min_storm=0), cause, "min_storm='0min' (--min-storm 0min)")
     light = depth[~is_wet(depth, rules.wet_threshold)]
-    if light.sum() > _MATTERS * depth.sum():
+    # Light rain can fill a peak's window, or make a burst long enough to count.
+    room = len(usual) * (duration // rules.step) * rules.wet_threshold + bursts
+    if light.sum() > _MATTERS * depth.sum() and room > _MATTERS * usual.sum():
         cause = (
             f"The wet threshold takes {100 * light.sum() / depth.sum():.0f} % of the rain for dry."
         )

@@ -1,23 +1,22 @@
 """The temperature that goes with each event. Times are in seconds."""
 
 import numpy as np
-import pandas as pd
 
 from tenaxlib._checks import Floats, Ints
+from tenaxlib._series import Readings
 from tenaxlib._stamps import epoch_seconds, rows_before
 from tenaxlib._text import agreeing, counted
 from tenaxlib.errors import MissingDataWarning, NoOverlapError, warn
 
 
-def window_means(
-    series: pd.Series, spacing: int, ends: Ints, window: int, near: int | None
-) -> Floats:
+def window_means(readings: Readings, ends: Ints, window: int, near: int | None) -> Floats:
     """The mean of the readings in [t - window, t], where t is the stamp nearest each end."""
-    time = epoch_seconds(series.index)
-    values = series.to_numpy()
-    after = rows_before(series.index, ends).clip(1, len(time) - 1)
+    time = epoch_seconds(readings.index)
+    values = readings.values
+    spacing = readings.spacing
+    after = rows_before(readings.index, ends).clip(1, len(time) - 1)
     nearest = np.where(ends - time[after - 1] <= time[after] - ends, after - 1, after)
-    opens = rows_before(series.index, time[nearest] - window)
+    opens = rows_before(readings.index, time[nearest] - window)
     absent = np.flatnonzero(np.isnan(values))
     lacking = np.searchsorted(absent, nearest + 1) - np.searchsorted(absent, opens)
     counts = nearest + 1 - opens - lacking
@@ -25,24 +24,26 @@ def window_means(
         values = np.append(values, 0)  # the last window may end after the last reading
         values[absent] = 0
     # reduceat sums between neighbouring bounds, so every other sum is that of a window.
-    sums = np.add.reduceat(values, np.column_stack([opens, nearest + 1]).ravel())[::2]
+    bounds = np.column_stack([opens, nearest + 1]).ravel()
+    sums = np.add.reduceat(values, bounds, dtype=float)[::2]
     known = (counts > 0) & (np.abs(time[nearest] - ends) <= (spacing if near is None else near))
 
     if not known.any():
         raise NoOverlapError(
-            f"The {series.name} ({series.index[0]} to {series.index[-1]}) has no readings that "
-            "overlap the storms. Give readings for the same period as the rain."
+            f"The {readings.name} ({readings.index[0]} to {readings.index[-1]}) has no readings "
+            "that overlap the storms. Give readings for the same period as the rain."
         )
     if not known.all():
         warn(
             MissingDataWarning,
-            f"{np.sum(~known)} of {len(ends)} events have no {series.name}. They count towards "
+            f"{np.sum(~known)} of {len(ends)} events have no {readings.name}. They count towards "
             "the number of events a year, but stay out of the TENAX fit.",
         )
     if partial := np.sum(known & (counts < window // spacing + 1)):
         warn(
             MissingDataWarning,
-            f"{counted(partial, 'event')} {agreeing(partial, 'lack')} some {series.name} readings "
-            f"in the window, and {agreeing(partial, 'take')} the mean of the others.",
+            f"{counted(partial, 'event')} {agreeing(partial, 'lack')} some {readings.name} "
+            f"readings in the window, and {agreeing(partial, 'take')} the mean of the others.",
         )
-    return np.divide(sums, counts, out=np.full(len(ends), np.nan), where=known)
+    means = np.divide(sums, counts, out=np.full(len(ends), np.nan), where=known)
+    return readings.in_degrees(means)

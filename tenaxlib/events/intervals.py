@@ -47,8 +47,9 @@ def wet_intervals(
     length = check.seconds("duration", duration)
     check_lengths(length, max(length, step), step)
     calendar = Calendar(year_start, season)
-    years = valid_years(calendar.coverage(record.rain, step, max_missing))
-    time, depth = rainy_steps(record.rain, calendar, years)
+    rain = record.sparse_rain()
+    years = valid_years(calendar.coverage(rain, step, max_missing))
+    time, depth = rainy_steps(rain, calendar, years)
     kept = calendar.in_season(time) & is_wet(depth, wet_threshold)
     if not kept.any():
         raise InputError("The valid years hold no wet step. Check the rain, or wet_threshold.")

@@ -13,6 +13,7 @@ import pandas as pd
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Duration, Ints
+from tenaxlib._series import Readings
 from tenaxlib._stamps import from_epoch_seconds
 from tenaxlib._text import spell, spell_years
 from tenaxlib.errors import ConventionWarning, DataWarning, InputError, warn
@@ -20,7 +21,7 @@ from tenaxlib.events.conventions import question_rules
 from tenaxlib.events.covariate import window_means
 from tenaxlib.events.sample import Columns, Events
 from tenaxlib.events.storms import StormRules, rainy_steps
-from tenaxlib.events.years import Calendar, valid_years
+from tenaxlib.events.years import Calendar, valid_years, yearly_maxima
 from tenaxlib.record import Record, require_record
 
 
@@ -101,7 +102,7 @@ def ordinary_events(
     check.choice("storm_year", storm_year, ("end", "start"))
     check.choice("tie", tie, ("first", "last"))
     readings = _covariate(record, covariate)
-    rain = record.rain
+    rain = record.sparse_rain()
 
     calendar = Calendar(year_start, season, record.calendar)
     coverage = calendar.coverage(rain, step, max_missing)
@@ -126,9 +127,8 @@ def ordinary_events(
         depth=peak_depth,
     )
     if readings is not None:
-        spacing = record.spacing_of(readings)
-        table["temperature"] = window_means(readings, spacing, peak - ahead, span, reach)
-    if empty := sorted(set(years.tolist()) - set(table["year"].tolist())):
+        table["temperature"] = window_means(readings, peak - ahead, span, reach)
+    if empty := years[yearly_maxima(table["year"], peak_depth, years) == 0].tolist():
         warn(
             DataWarning,
             f"No storm falls in {spell_years(empty)}, which lowers the number of events a year. "
@@ -172,13 +172,14 @@ def check_lengths(duration: int, dry_gap: int, step: int) -> None:
         )
 
 
-def _covariate(record: Record, covariate: str | None) -> pd.Series | None:
+def _covariate(record: Record, covariate: str | None) -> Readings | None:
     if covariate is None:
         return None
     check.choice("covariate", covariate, ("air", "dew-point"))
-    if covariate == "dew-point" and record.dew_point is None:
+    readings = record.readings(covariate)
+    if covariate == "dew-point" and readings is None:
         raise InputError("The record has no dew point. Add one, or use covariate='air'.")
-    return record.temperature if covariate == "air" else record.dew_point
+    return readings
 
 
 def check_conventions(given: dict[str, Any]) -> dict[str, Any]:

@@ -59,7 +59,8 @@ class Events:
         if (depth <= 0).any():
             raise InputError("Some depths are zero or negative. Keep only the wet events.")
         self._years = np.unique(year if years is None else check.floats("years", list(years)))
-        if (self._years % 1).any() or not np.isin(year, self._years).all():
+        nearest = np.append(self._years, np.nan)[np.searchsorted(self._years, year)]
+        if (self._years % 1).any() or (nearest != year).any():
             raise InputError("Each event's year must be a whole number that is listed in years.")
         self._depth = depth.copy()
         self._year = year.astype(np.int64)

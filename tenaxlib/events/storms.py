@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Flags, Floats, Ints
+from tenaxlib._series import SparseRain
 from tenaxlib._stamps import epoch_seconds
 from tenaxlib.events.years import Calendar
 
@@ -49,6 +49,8 @@ class Storms:
         return np.add.reduceat(self.depth, self.first).round(DECIMALS)
 
     def select(self, keep: Flags) -> "Storms":
+        if keep.all():
+            return self
         steps = np.repeat(keep, self.sizes)
         return Storms(self.time[steps], self.depth[steps], self.sizes[keep])
 
@@ -68,13 +70,15 @@ class Storms:
     def first_largest(self, duration: int, step: int) -> tuple[Floats, Ints]:
         """The first of the largest windows always ends on a wet step, so only those are tried."""
         first = self.first
-        # The running total may wrap around; differences of it are exact all the same.
-        total = np.concatenate([[0], np.rint(self.depth * _UNITS_PER_MM).astype(np.int64).cumsum()])
-        opens = np.arange(len(self.time))  # the first wet step in each window
+        units = np.rint(self.depth * _UNITS_PER_MM)
         if duration > step:
+            # The running total may wrap around; differences of it are exact all the same.
+            total = np.concatenate([[0], units.astype(np.int64).cumsum()])
+            # The first wet step in each window.
             opens = np.searchsorted(self.time, self.time - duration, side="right")
             opens = np.maximum(opens, np.repeat(first, self.sizes))  # the storm's own rain only
-        sums = ((total[1:] - total[opens]) / _UNITS_PER_MM).round(DECIMALS)
+            units = total[1:] - total[opens]
+        sums = (units / _UNITS_PER_MM).round(DECIMALS)
         largest = np.maximum.reduceat(sums, first)
         winners = np.flatnonzero(sums == np.repeat(largest, self.sizes))
         return largest, self.time[winners[np.searchsorted(winners, first)]]
@@ -106,12 +110,11 @@ class StormRules:
         return self.calendar.year(getattr(storms, self.storm_year))
 
 
-def rainy_steps(rain: pd.Series, calendar: Calendar, years: Ints) -> tuple[Ints, Floats]:
+def rainy_steps(rain: SparseRain, calendar: Calendar, years: Ints) -> tuple[Ints, Floats]:
     """The time and depth of each step of the valid years that has any rain at all."""
-    rows = np.flatnonzero(rain.to_numpy() > 0)
-    time = epoch_seconds(rain.index, rows)
+    time = epoch_seconds(rain.index, rain.rows)
     usable = calendar.within(time, years)
-    return time[usable], rain.to_numpy()[rows[usable]]
+    return time[usable], rain.depth[usable]
 
 
 def is_wet(depth: Floats, wet_threshold: float) -> Flags:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Flags, Floats, Ints
+from tenaxlib._series import SparseRain
 from tenaxlib._stamps import first_and_last, month_starts, months_of, rows_before
 from tenaxlib._text import agreeing, counted, spell_years
 from tenaxlib.errors import InputError, MissingDataWarning, NoValidYearError, warn
@@ -76,15 +77,14 @@ class Calendar:
             return np.full(len(times), True)
         return self._counts[months_of(times, self.kind) % 12]
 
-    def coverage(self, rain: pd.Series, step: int, max_missing: float) -> Coverage:
+    def coverage(self, rain: SparseRain, step: int, max_missing: float) -> Coverage:
         ends = first_and_last(rain.index)
         first, last = self.year(ends)
         months = np.arange((first - 1970) * 12, (last - 1969) * 12 + 1) + self.first
         edges = month_starts(months, self.kind)
         expected = np.diff(-((ends[0] - edges) // step))  # grid points in each month
-        absent = np.isnan(rain.to_numpy())
         rows = rows_before(rain.index, edges)
-        present = np.diff(rows - np.searchsorted(np.flatnonzero(absent), rows))
+        present = np.diff(rows - np.searchsorted(rain.missing, rows))
         counts = self._counts[months[:-1] % 12]
         steps = (expected * counts).reshape(-1, 12).sum(axis=1)
         missing = ((expected - present) * counts).reshape(-1, 12).sum(axis=1)

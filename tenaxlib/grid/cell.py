@@ -1,5 +1,6 @@
 """Fit cells by the steps of `tenax fit`, and turn whatever goes wrong into a code."""
 
+import contextlib
 import functools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -10,14 +11,15 @@ import numpy as np
 from tenaxlib import errors
 from tenaxlib._cf import Field
 from tenaxlib._checks import Floats
+from tenaxlib._series import Readings, SparseRain
 from tenaxlib._suspects import COLDEST, HOTTEST, world_record
 from tenaxlib.errors import DrizzleWarning, FitError, InputError, tallied
 from tenaxlib.events.ordinary import ordinary_events
 from tenaxlib.events.sample import Events
-from tenaxlib.models.base import FEWEST_IN_TAIL, AnnualMaximumModel, attempt, shifted
+from tenaxlib.models.base import FEWEST_IN_TAIL, AnnualMaximumModel, Result, attempt, shifted
 from tenaxlib.models.bootstrap import bootstrap
 from tenaxlib.models.smev import Smev
-from tenaxlib.models.tenax_many import fit_many
+from tenaxlib.models.tenax_many import fit_many, return_levels_many
 from tenaxlib.record import TrustedRecord
 
 # Why a cell has no answer, with the remedy. A cell's status is its place here.
@@ -107,31 +109,40 @@ def fit_cells(job: Job, cells: Iterable[tuple[Floats, Floats | None, Floats]]) -
             else:
                 samples.append((case, events))
 
+    fitted = []
     models = _models(job, [events for _, events in samples])
     for case, events in samples:
-        with tallied() as heard:
-            _answer(job, case, events, next(models))
-        case.heard |= heard
+        years = len(events.years)
+        case.found = {"events": len(events), "years": years, "n": events.n}
+        case.found["annual_rain"] = events.total / years
+        with _answering(job, case):
+            fitted.append((case, events, _drawn(models)))
+
+    levels = _return_levels(job, [model for _, _, model in fitted])
+    for case, events, model in fitted:
+        with _answering(job, case):
+            found = {**model.parameter_values(), "return_level": _drawn(levels)}
+            case.found |= found | _further_curves(job, model, events, case.shift)
     return np.array([_row(job, case) for case in cases])
 
 
 def _record(job: Job, rain: Floats, temperature: Floats | None) -> TrustedRecord | str:
     """The cell's record, or the status that says why it has none."""
-    depths = job.rain.converted(rain)
-    wettest = np.fmax.reduce(depths)
-    if np.isnan(wettest):
+    sparse = SparseRain(job.rain.stamps, rain, job.rain.converted)
+    if len(sparse.missing) == len(rain):
         return "no_data"
-    if np.fmin.reduce(depths) < 0 or wettest > 2 * world_record(job.rain.step):
+    if (sparse.depth < 0).any() or (sparse.depth > 2 * world_record(job.rain.step)).any():
         return "impossible_values"
-    degrees = None
-    if job.temperature:
-        degrees = job.temperature.converted(temperature)
-        coldest = np.fmin.reduce(degrees)
-        if np.isnan(coldest):
-            return "no_temperature"
-        if coldest < COLDEST or np.fmax.reduce(degrees) > HOTTEST:
-            return "impossible_values"
-    return TrustedRecord(job.rain, depths, job.temperature, degrees)
+    warmth = job.temperature
+    if warmth is None or temperature is None:
+        return TrustedRecord(job.rain, sparse, None)
+    coldest, hottest = warmth.converted([np.fmin.reduce(temperature), np.fmax.reduce(temperature)])
+    if np.isnan(coldest):
+        return "no_temperature"
+    if coldest < COLDEST or hottest > HOTTEST:
+        return "impossible_values"
+    readings = Readings("temperature", warmth.stamps, temperature, warmth.step, warmth.converted)
+    return TrustedRecord(job.rain, sparse, readings)
 
 
 def _events(job: Job, record: TrustedRecord | str, duration: str) -> Events | str:
@@ -154,21 +165,36 @@ def _models(job: Job, samples: list[Events]) -> Iterator[AnnualMaximumModel | In
     return (attempt(functools.partial(Smev.fit, **job.choices), events) for events in samples)
 
 
-def _answer(job: Job, case: _Case, events: Events, model: AnnualMaximumModel | InputError) -> None:
-    years = len(events.years)
-    case.found = {"events": len(events), "years": years, "n": events.n}
-    case.found["annual_rain"] = events.total / years
-    try:
-        if isinstance(model, InputError):
-            raise model
-        case.found |= _levels(job, model, events, case.shift)
-    except InputError:
-        heavy = len(events) * (1 - job.choices.get("threshold_quantile", 0.9))
-        case.status = "too_few_events" if heavy < FEWEST_IN_TAIL else "fit_failed"
+def _return_levels(job: Job, models: list[Any]) -> Iterator[Floats | InputError]:
+    if job.temperature:
+        return return_levels_many(models, job.periods)
+    return (attempt(model.return_level, job.periods) for model in models)
 
 
-def _levels(job: Job, model: AnnualMaximumModel, events: Events, shift: Floats) -> dict[str, Any]:
-    found = {**model.parameter_values(), "return_level": model.return_level(job.periods)}
+def _drawn(answers: Iterator[Result | InputError]) -> Result:
+    answer = next(answers)
+    if isinstance(answer, InputError):
+        raise answer
+    return answer
+
+
+@contextlib.contextmanager
+def _answering(job: Job, case: _Case) -> Iterator[None]:
+    """Note the warnings of a step of the fit, and turn its failure into a status."""
+    with tallied() as heard:
+        try:
+            yield
+        except InputError:
+            heavy = case.found["events"] * (1 - job.choices.get("threshold_quantile", 0.9))
+            case.status = "too_few_events" if heavy < FEWEST_IN_TAIL else "fit_failed"
+    case.heard |= heard
+
+
+def _further_curves(
+    job: Job, model: AnnualMaximumModel, events: Events, shift: Floats
+) -> dict[str, Any]:
+    """The intervals and the projection, as far as the job asks for them."""
+    found: dict[str, Any] = {}
     resampled = bootstrap(model, events, job.replicates, job.seed) if job.replicates else None
     if resampled:
         found |= resampled.interval(job.periods, job.level)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from tenaxlib import _cf as cf
 from tenaxlib import _checks as check
 from tenaxlib._checks import Duration, Floats
+from tenaxlib._series import Readings, SparseRain
 from tenaxlib._stamps import require_grid
 from tenaxlib._text import spell
 from tenaxlib.analysis.projection import UNCHANGED
@@ -193,7 +194,10 @@ def _check_time(job: Job, series: Any) -> None:
         check_lengths(check.seconds("duration", duration), gap, field.step)
     # A made-up cell with a storm each week meets every error that is not a cell's own.
     wet = np.arange(len(field.stamps)) * field.step % (7 * 86400) < 2 * 86400
-    trial = TrustedRecord(field, np.where(wet, 100.0, 0.0), job.temperature, 10.0)
+    readings = None
+    if warmth := job.temperature:
+        readings = Readings("temperature", warmth.stamps, np.zeros(len(warmth.stamps)), warmth.step)
+    trial = TrustedRecord(field, SparseRain(field.stamps, np.where(wet, 100.0, 0.0)), readings)
     try:
         with quietly():
             ordinary_events(trial, job.durations[0], **job.conventions)

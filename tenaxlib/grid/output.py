@@ -43,17 +43,16 @@ def as_dataset(
         curve = results[:, first : first + count]
         variables[name] = (("duration", "period", *places.dims), curve, labels[name])
     for number, name in enumerate(job.scalars):
-        variables[name] = (("duration", *places.dims), results[:, number], labels[name])
+        values = results[:, number].astype({"status": "int8", "doubts": "int16"}.get(name, float))
+        variables[name] = (("duration", *places.dims), values, labels[name])
     levels = xr.Dataset(variables, coords=places.coords)
     if job.projected:
         levels["change"] = levels["projected"] / levels["return_level"] - 1
         levels["change"].attrs = {"long_name": "relative change of the return level", "units": "1"}
         for name, values in zip(("delta_mu", "sigma_factor", "n_factor"), shifts, strict=True):
             levels[name] = (places.dims, values, {"units": "K" if name == "delta_mu" else "1"})
-    levels["status"] = levels["status"].astype("int8")
     levels["status"].attrs["flag_values"] = np.arange(len(STATUSES), dtype="int8")
     levels["status"].attrs["flag_meanings"] = " ".join(STATUSES)
-    levels["doubts"] = levels["doubts"].astype("int16")
     levels["doubts"].attrs["flag_masks"] = 2 ** np.arange(len(DOUBTS), dtype="int16")
     levels["doubts"].attrs["flag_meanings"] = " ".join(name for name, _ in DOUBTS.values())
     levels.coords["duration"] = ("duration", minutes(job.durations), {"units": "min"})

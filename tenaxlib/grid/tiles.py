@@ -19,7 +19,7 @@ from tenaxlib.grid.layout import empty_series, fill, time_last
 
 TILE_VALUES = 32_000_000  # of one variable: 128 MB in single precision
 _FEWEST_CELLS = 16  # below this a task's start costs more than its work
-_TOGETHER = 10  # cells in the solver at once; more would not fit in the CPU's cache
+_TOGETHER = 25  # cells in the solver at once; more gain little
 
 
 @dataclass(frozen=True)

@@ -73,6 +73,10 @@ def require_settled(error: Floats) -> None:
         )
 
 
+def require_settled_depths(depths: Floats, error: Floats) -> None:
+    require_settled(np.where(np.isinf(depths), np.inf, error))
+
+
 def share_outside(model: Parts, span: Span, chance: Floats) -> Floats:
     """Of the events above the depth that each `chance` belongs to, the share outside `span`."""
     magnitude, temperature = model

@@ -13,6 +13,7 @@ is significantly higher. `tenaxlib.literal.fit_magnitude` does the same in a few
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -105,10 +106,24 @@ class Fitted:
     """A fit, with the solver's state from which bootstrap replicates start."""
 
     magnitude: Magnitude
-    report: MagnitudeFit
     rules: Rules
     sample: CensoredSample
     peaks: list[Peaks]  # with b fixed and then, if that was tried, with b free
+    kept: Peaks  # one of them
+
+    @cached_property
+    def report(self) -> MagnitudeFit:
+        fixed = self.peaks[0]
+        free = self.peaks[1] if self.rules.tries_free_b else None
+        return MagnitudeFit(
+            threshold=self.sample.threshold,
+            uncensored=len(self.sample.heavy_depth),
+            loglik=float(self.kept.height[0]),
+            loglik_b_zero=float(fixed.height[0]) if self.rules.fixed_b == 0 else None,
+            loglik_b_free=float(free.height[0]) if free else None,
+            p_value_b=float(p_value(fixed, free)[0]) if free else None,
+            standard_errors=pd.Series(self.sample.standard_errors(self.kept), _NAMES.copy()),
+        )
 
 
 def fit_magnitude(
@@ -142,7 +157,6 @@ def chosen_fit(sample: CensoredSample, peaks: list[Peaks], rules: Rules) -> Fitt
     fixed = peaks[0]
     _require_converged(sample, fixed, "Check the data, or use a")
     kept = fixed
-    free = None
     if rules.tries_free_b:
         free = peaks[1]
         _require_converged(sample, free, "Use b='zero' (--b zero), a")
@@ -152,17 +166,7 @@ def chosen_fit(sample: CensoredSample, peaks: list[Peaks], rules: Rules) -> Fitt
     lambda0, a, kappa0, b = sample.parameters(kept.point)[0].tolist()
     if kept is fixed:
         b = rules.fixed_b  # exactly, and not as it comes back from the solver's units
-    report = MagnitudeFit(
-        threshold=sample.threshold,
-        uncensored=len(sample.heavy_depth),
-        loglik=float(kept.height[0]),
-        loglik_b_zero=float(fixed.height[0]) if rules.fixed_b == 0 else None,
-        loglik_b_free=float(free.height[0]) if free else None,
-        p_value_b=float(p_value(fixed, free)[0]) if free else None,
-        standard_errors=pd.Series(sample.standard_errors(kept), _NAMES.copy()),
-    )
-    magnitude = Magnitude(lambda0, a, kappa0, b, rules.link)
-    return Fitted(magnitude, report, rules, sample, peaks)
+    return Fitted(Magnitude(lambda0, a, kappa0, b, rules.link), rules, sample, peaks, kept)
 
 
 def refit_magnitudes(

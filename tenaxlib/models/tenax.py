@@ -209,7 +209,7 @@ class Tenax(AnnualMaximumModel):
         chance = event_exceedance(periods, self.n)  # Eq. 7, solved for 1 - F
         doubts.require_defined(*self.parts, self.n, chance)
         (depths,), (error,) = integral.depth_exceeded([self.parts], chance[None])  # Eq. 2, for x
-        doubts.require_settled(np.where(np.isinf(depths), np.inf, error))
+        doubts.require_settled_depths(depths, error)
         warn_if_extrapolated([self], periods)
         return depths
 
@@ -285,7 +285,7 @@ class Tenax(AnnualMaximumModel):
 
 def _question_bucket(model: Tenax, fitted: Fitted, events: Events) -> None:
     size = events.resolution
-    if size < max(FINE, fitted.report.threshold / 50):
+    if size < max(FINE, fitted.sample.threshold / 50):
         return
     # Keep or leave out b as the fit did, so that the bucket is the only difference.
     b: BRule = "free" if fitted.report.standard_errors["b"] else fitted.rules.fixed_b

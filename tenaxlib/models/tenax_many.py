@@ -5,10 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from tenaxlib._checks import Floats
 from tenaxlib._numerics.weibull_samples import solve
 from tenaxlib.errors import FitError, InputError
 from tenaxlib.events.sample import Events, with_temperature
-from tenaxlib.models.base import attempt, check_sample
+from tenaxlib.models import doubts, integral
+from tenaxlib.models.base import attempt, check_sample, event_exceedance
 from tenaxlib.models.buckets import bucket_size
 from tenaxlib.models.magnitude_fit import Rules, censored_sample, chosen_fit
 from tenaxlib.models.tenax import Tenax
@@ -49,3 +53,16 @@ def fit_many(places: Sequence[Events], choices: dict[str, Any]) -> Iterator[Tena
             )
         except InputError as error:
             yield error
+
+
+def return_levels_many(models: Sequence[Tenax], periods: Floats) -> Iterator[Floats | FitError]:
+    """`return_level` of each fitted model. As above, its warnings come as it is drawn."""
+    chances = np.array([event_exceedance(periods, model.n) for model in models])
+    depths, errors = integral.depth_exceeded([model.parts for model in models], chances)
+    for model, chance, depth, error in zip(models, chances, depths, errors, strict=True):
+        try:
+            doubts.require_defined(*model.parts, model.n, chance)
+            doubts.require_settled_depths(depth, error)
+            yield depth
+        except FitError as reason:
+            yield reason
