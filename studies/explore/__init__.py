@@ -52,7 +52,7 @@ def hook() -> HTML:
         bins = tx.simulate_hook(model, round(model.n * years), records=RECORDS, seed=0)
         peak = bins["median"].idxmax()
         summary = f"The curve peaks at {peak:g} °C and {bins['median'][peak]:.1f} mm."
-        curves = {name: bins[name].tolist() for name in ("median", "lower", "upper")}
+        curves = {name: bins[name].to_numpy() for name in ("median", "lower", "upper")}
         records.append(curves | {"temperatures": bins.index.tolist(), "summary": summary})
     grid = [10, 35]
     data = {"temperatures": grid, "truth": model.magnitude.quantile(0.99, grid), "records": records}
@@ -75,6 +75,7 @@ def _slider(name: str, labels: list[str], start: int) -> str:
 def _explorer(name: str, sliders: list[str], data: dict[str, Any], key: str) -> HTML:
     here = Path(__file__).parent
     style, script = ((here / f"explorer.{end}").read_text("utf-8") for end in ("css", "js"))
+    # The last digits differ between CPUs, and nbval compares this text.
     numbers = json.dumps(data, default=lambda array: array.round(5).tolist())
     return HTML(
         f'<style>{style}</style><div class="explorer" id="{name}-explorer">{"".join(sliders)}'
