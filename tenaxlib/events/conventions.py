@@ -43,9 +43,11 @@ def question_rules(
         cause = f"Dropping the storms shorter than {spell(rules.min_storm)} loses heavy bursts."
         compare(replace(rules, min_storm=0), cause, "min_storm='0min' (--min-storm 0min)")
     light = depth[~is_wet(depth, rules.wet_threshold)]
-    # Light rain can fill a peak's window, or make a burst long enough to count.
+    # Light rain can fill a peak's window, make a burst long enough to count, or carry a whole
+    # storm over the edge of a season.
     room = len(usual) * (duration // rules.step) * rules.wet_threshold + bursts
-    if light.sum() > _MATTERS * depth.sum() and room > _MATTERS * usual.sum():
+    is_seasonal = len(set(rules.calendar.months)) < 12
+    if light.sum() > _MATTERS * depth.sum() and (is_seasonal or room > _MATTERS * usual.sum()):
         cause = (
             f"The wet threshold takes {100 * light.sum() / depth.sum():.0f} % of the rain for dry."
         )
@@ -56,7 +58,7 @@ def question_rules(
         )
         remedy = f"wet_threshold={lower:g} (--wet-threshold {lower:g})"
         compare(replace(rules, wet_threshold=lower), cause, remedy)
-    if len(set(rules.calendar.months)) < 12 and not rules.cut_storms:
+    if is_seasonal and not rules.cut_storms:
         cause = "Storms run over the edges of the season, and are kept or dropped whole."
         compare(replace(rules, cut_storms=True), cause, "cut_storms=True (--cut-storms)")
 

@@ -48,6 +48,13 @@ def test_depths_under_the_wet_threshold_are_zero():
     assert events_of(rain, duration="30min", wet_threshold=0.05).depth.tolist() == [0.29]
 
 
+def test_light_rain_that_would_make_a_burst_count_is_pointed_out():
+    rain = gauge({"2001-03-01": [30, 0.09, 0.09], "2001-06-01": [9, 9, 9] + [0.09] * 12})
+    with pytest.warns(tx.errors.ConventionWarning) as heard:
+        events_of(rain)
+    assert "(--wet-threshold 0.01) they average 30.0 mm" in str(heard[-1].message)
+
+
 @pytest.mark.parametrize(("duration", "depth"), [("10min", 4), ("20min", 6), ("1h", 11)])
 def test_the_event_is_the_largest_running_sum(duration, depth):
     rain = gauge({"2001-06-01": [4, 0, 3, 3, 1]})
