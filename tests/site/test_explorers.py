@@ -78,9 +78,8 @@ def test_the_hook_explorer(visit, width):
         assert slider.get_attribute("aria-valuetext") == f"{years} years"
         median = tx.simulate_hook(MODEL, round(years * MODEL.n), records=200)["median"]
         temperatures, depths = curve(chart, "moving", log_y=True)
-        assert temperatures == pytest.approx(median.index) and depths == pytest.approx(
-            median.values
-        )
+        assert temperatures == pytest.approx(median.index)
+        assert depths == pytest.approx(median.values.round(5))  # the page holds five decimals
         assert f"{median.idxmax():g} °C and {median.max():.1f} mm" in explorer.inner_text()
     temperatures, depths = curve(chart, "fixed", log_y=True)
     assert depths == pytest.approx(MODEL.magnitude.quantile(0.99, temperatures), rel=1e-4)
