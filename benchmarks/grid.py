@@ -86,7 +86,7 @@ def spread(ratios: ArrayLike, digits: int = 2) -> str:
     return f"{middle:.{digits}f} ({least:.{digits}f} to {most:.{digits}f})"
 
 
-def time_command(folder: Path, rounds: int, replicates: int) -> None:
+def time_command(folder: Path, rounds: int, replicates: int, paired: bool) -> None:
     """Each ratio is taken within a round, because the machine's load changes between them."""
     files = sorted(folder.glob("*_????.nc"))
 
@@ -100,8 +100,10 @@ def time_command(folder: Path, rounds: int, replicates: int) -> None:
         one = fit(1)
         two = fit(2)
         # Two runs that share nothing show how much this machine's second core can give.
-        with ThreadPoolExecutor(2) as pool:
-            apart = max(pool.map(fit, [1, 1], ["levels.nc", "beside.nc"]))
+        apart = one
+        if paired:
+            with ThreadPoolExecutor(2) as pool:
+                apart = max(pool.map(fit, [1, 1], ["levels.nc", "beside.nc"]))
         runs.append((reading, one, two, apart))
     readings, ones, twos, aparts = np.transpose([[run.seconds for run in each] for each in runs])
     megabytes = max(run.megabytes for _, *fits in runs for run in fits)
@@ -110,7 +112,8 @@ def time_command(folder: Path, rounds: int, replicates: int) -> None:
     print(f"One worker: {spread(ones, 1)} s, {spread(ones / readings)} times the reading")
     print(f"Two workers: {spread(twos, 1)} s, {spread(twos / readings)} times the reading")
     print(f"Two workers are {spread(ones / twos)} times as fast as one")
-    print(f"Two separate runs at once do {spread(2 * ones / aparts)} times the work of one")
+    if paired:
+        print(f"Two separate runs at once do {spread(2 * ones / aparts)} times the work of one")
     print(f"The largest process takes {megabytes:.0f} MB")
     alone = pd.DataFrame(one.stages for _, one, _, _ in runs)
     shared = pd.DataFrame(two.stages for _, _, two, _ in runs)
@@ -160,6 +163,7 @@ def main() -> None:
     parser.add_argument("--cells", type=int, default=1000, help="a multiple of 25")
     parser.add_argument("--uncompressed", action="store_true")
     parser.add_argument("--rain-only", action="store_true", help="halves the disk needed")
+    parser.add_argument("--unpaired", action="store_true", help="never makes two copies at once")
     parser.add_argument("--rounds", type=int, default=ROUNDS)
     parser.add_argument("--bootstrap", type=int, default=0)
     given = parser.parse_args()
@@ -168,7 +172,7 @@ def main() -> None:
         names = ["pr"] if given.rain_only else ["pr", "tas"]
         write_files(given.folder, given.cells, not given.uncompressed, names)
     print(f"{given.cells} simulated cells of {YEARS} hourly years")
-    time_command(given.folder, given.rounds, given.bootstrap)
+    time_command(given.folder, given.rounds, given.bootstrap, not given.unpaired)
     time_cells()
 
 
