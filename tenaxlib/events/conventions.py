@@ -43,11 +43,12 @@ def question_rules(
         cause = f"Dropping the storms shorter than {spell(rules.min_storm)} loses heavy bursts."
         compare(replace(rules, min_storm=0), cause, "min_storm='0min' (--min-storm 0min)")
     light = depth[~is_wet(depth, rules.wet_threshold)]
-    # Light rain can fill a peak's window, make a burst long enough to count, or carry a whole
-    # storm over the edge of a season.
+    # Light rain can fill a peak's window, or make a burst long enough to count.
     room = len(usual) * (duration // rules.step) * rules.wet_threshold + bursts
     is_seasonal = len(set(rules.calendar.months)) < 12
-    if light.sum() > _MATTERS * depth.sum() and (is_seasonal or room > _MATTERS * usual.sum()):
+    # It can also carry a whole storm over the edge of a season, or join two within one window.
+    has_room = room > _MATTERS * usual.sum() or is_seasonal or duration > rules.dry_gap
+    if has_room and light.sum() > _MATTERS * depth.sum():
         cause = (
             f"The wet threshold takes {100 * light.sum() / depth.sum():.0f} % of the rain for dry."
         )

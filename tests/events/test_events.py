@@ -55,6 +55,13 @@ def test_light_rain_that_would_make_a_burst_count_is_pointed_out():
     assert "(--wet-threshold 0.01) they average 30.0 mm" in str(heard[-1].message)
 
 
+def test_light_rain_that_would_join_two_storms_in_one_window_is_pointed_out():
+    rain = gauge({"2001-06-01": [40] * 3 + [0.09] * 7 + [40] * 3 + [0.09] * 60})
+    with pytest.warns(tx.errors.ConventionWarning) as heard:
+        tx.ordinary_events(tx.Record(rain, question=False), "3h", dry_gap="1h")
+    assert "they average 241.1 mm" in str(heard[-1].message)  # 6 x 40 + 12 x 0.09
+
+
 @pytest.mark.parametrize(("duration", "depth"), [("10min", 4), ("20min", 6), ("1h", 11)])
 def test_the_event_is_the_largest_running_sum(duration, depth):
     rain = gauge({"2001-06-01": [4, 0, 3, 3, 1]})
