@@ -16,10 +16,15 @@ _MATTERS = 0.02  # the relative change in the mean annual maximum
 
 
 def question_rules(
-    rules: StormRules, time: Ints, depth: Floats, short: Storms, events: Events, duration: int
+    rules: StormRules,
+    time: Ints,
+    depth: Floats,
+    short: Storms,
+    events: Events,
+    usual: Floats,
+    duration: int,
 ) -> None:
-    """Compare the annual maxima with those that a looser rule gives from the same rainy steps."""
-    usual = yearly_maxima(events.year, events.depth, events.years)
+    """Compare the `usual` annual maxima with those that a looser rule gives from the same steps."""
     _question_drizzle(rules, time, depth, events)
 
     def compare(looser: StormRules, cause: str, remedy: str) -> None:

@@ -128,7 +128,8 @@ def ordinary_events(
     )
     if readings is not None:
         table["temperature"] = window_means(readings, peak - ahead, span, reach)
-    if empty := years[yearly_maxima(table["year"], peak_depth, years) == 0].tolist():
+    maxima = yearly_maxima(table["year"], peak_depth, years)
+    if empty := years[maxima == 0].tolist():
         warn(
             DataWarning,
             f"No storm falls in {spell_years(empty)}, which lowers the number of events a year. "
@@ -141,7 +142,7 @@ def ordinary_events(
         coverage=coverage,
         short_storms=len(short.sizes),
     )
-    question_rules(rules, time, depth, short, events, length)
+    question_rules(rules, time, depth, short, events, maxima, length)
     return events
 
 

@@ -59,6 +59,7 @@ class Events:
         if (depth <= 0).any():
             raise InputError("Some depths are zero or negative. Keep only the wet events.")
         self._years = np.unique(year if years is None else check.floats("years", list(years)))
+        # np.isin would say the same, but slowly enough to matter on a grid.
         nearest = np.append(self._years, np.nan)[np.searchsorted(self._years, year)]
         if (self._years % 1).any() or (nearest != year).any():
             raise InputError("Each event's year must be a whole number that is listed in years.")
