@@ -40,7 +40,8 @@ class Tail:
         self._likelihood = Likelihood(depth[heavy], u[heavy], self._nodes, "exponential")
         self._log_threshold = np.log([threshold])
         self._weights = weights.astype(float)
-        self.start = np.array([np.log((depth[heavy] - threshold).mean()), 0.0, 0.0, 0.0])
+        self._rough = np.array([np.log((depth[heavy] - threshold).mean()), 0.0, 0.0, 0.0])
+        self.start = self.fit(self._rough, 0.0, rows=0)  # every other fit sets out from this one
 
     def _data(self, rows: Rows) -> tuple[Floats, Floats, Floats]:
         """The threshold, and the weights of the heavy and the light events."""
@@ -49,12 +50,9 @@ class Tail:
 
     def fit(self, start: Floats, slope: Floats | float, rows: Rows = slice(None)) -> Floats:
         """theta in each row, with its slope held fixed. NaN where the fit fails."""
-        theta = np.where(np.isnan(start), self.start, start)
+        theta = np.where(np.isnan(start), self._rough, start)
         theta = np.where(_IS_SLOPE, np.expand_dims(slope, -1), theta)
         return maximise(self._likelihood.slopes, theta, *self._data(rows), free=3).point
-
-    def fit_without_slope(self) -> Floats:
-        return self.fit(self.fit(self.start, 0.0, rows=0), 0.0)
 
     def pull(self, theta: Floats, rows: Rows) -> Floats:
         """The profile likelihood's gradient in the slope, and minus its curvature, by row."""

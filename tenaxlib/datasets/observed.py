@@ -2,7 +2,7 @@
 
 import functools
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -127,14 +127,9 @@ def observed_network(*names: str | int) -> dict[str, dict[str, Events]]:
 
 def _table(gauge: str, duration: str) -> pd.DataFrame:
     """Every storm, with its `temperature` and `dew_point` where the gauge measures them."""
-    storms = _storms().loc[gauge]
-    storms = storms[60 * storms["minutes"] == check.seconds("duration", duration)]
-    table = storms[["year", "start", "end", "total", "depth"]].copy()
-    table.insert(1, "month", storms["end"].dt.month)
-    for column in _COVARIATES.values():
-        if _gauges()[column][gauge] > 0:
-            table[column] = storms[column]
-    return table
+    storms = _groups().get_group((gauge, check.seconds("duration", duration) // 60))
+    measured = [column for column in _COVARIATES.values() if _gauges().at[gauge, column] > 0]
+    return storms[["year", "month", "start", "end", "total", "depth", *measured]]
 
 
 def _identifier(gauge: str | int) -> str:
@@ -150,7 +145,13 @@ def _identifier(gauge: str | int) -> str:
 @functools.cache
 def _storms() -> pd.DataFrame:
     """A row for each gauge, duration and storm, however short the storm."""
-    return pd.read_parquet(FOLDER / "storms.parquet").set_index("gauge")
+    storms = pd.read_parquet(FOLDER / "storms.parquet")
+    return storms.assign(month=storms["end"].dt.month)
+
+
+@functools.cache
+def _groups() -> Any:
+    return _storms().groupby(["gauge", "minutes"], observed=True)
 
 
 @functools.cache

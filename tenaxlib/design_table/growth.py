@@ -11,6 +11,7 @@ others are the bootstrap's replicates.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -119,8 +120,15 @@ class Pool:
         self.warm = [each for each in samples if each.tail]
         self.warm_years = sum(each.warm_years for each in samples)
         self.tails = [each.tail for each in samples if each.tail]
-        self.thetas = fit_shared_slope(self.tails) if self.tails else []
-        self.levels = self.log_levels(self.thetas)
+
+    @cached_property
+    def thetas(self) -> list[Floats]:
+        """Fitted on first use, since the dew point's pool needs only the fits with b = 0."""
+        return fit_shared_slope(self.tails) if self.tails else []
+
+    @cached_property
+    def levels(self) -> list[Floats]:
+        return self.log_levels(self.thetas)
 
     @property
     def b(self) -> float:

@@ -47,7 +47,7 @@ def log_factors(air: Pool, dew: Pool, shifts: pd.DataFrame) -> dict[str, Floats]
 
 
 def _without_b(pool: Pool, shifts: pd.DataFrame) -> Floats:
-    thetas = [tail.fit_without_slope() for tail in pool.tails]
+    thetas = [tail.fit(tail.start, slope=0.0) for tail in pool.tails]
     return _change(pool, thetas, pool.log_levels(thetas), shifts)
 
 
