@@ -1,7 +1,5 @@
 """The GEV against SciPy, on the real annual maxima of the Wupper gauges (Fauer et al. 2021)."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -21,19 +19,22 @@ def series(reference):
 
 
 def scipy_fit(maxima):
-    """SciPy's fit from a Gumbel start, or None where it stops short of a regular maximum."""
-    flags = []
+    """Nelder-Mead from a Gumbel start, or None where it stops short of a regular maximum."""
 
-    def optimizer(function, start, args, disp):
-        best, *_, flag = optimize.fmin(function, start, args, disp=disp, full_output=True)
-        flags.append(flag)
-        return best
+    def cost(parameters):  # genextreme.fit minimises the same, and takes several times as long
+        c, location, scale = parameters
+        t = 1 - c * (maxima - location) / scale
+        if scale <= 0 or t.min() <= 0:
+            return np.inf
+        return len(t) * np.log(scale) + np.sum(t ** (1 / c) - (1 / c - 1) * np.log(t))
 
-    location, scale = stats.gumbel_r.fit(maxima)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        c, *rest = stats.genextreme.fit(maxima, 0, loc=location, scale=scale, optimizer=optimizer)
-    return stats.genextreme(c, *rest) if flags == [0] and abs(c) < 0.99 else None
+    start = [0.001, *stats.gumbel_r.fit(maxima)]
+    with np.errstate(all="ignore"):
+        best, least, *_, flag = optimize.fmin(cost, start, disp=False, full_output=True)
+    if flag or abs(best[0]) >= 0.99:
+        return None
+    assert least == pytest.approx(stats.genextreme.nnlf(best, maxima))
+    return stats.genextreme(*best)
 
 
 def test_maximum_likelihood_agrees_wherever_scipy_converges(series):
