@@ -22,7 +22,6 @@ sphinx:
   local_extensions:
     tools.chapters: .
     tools.citations: .
-    tools.moved: .
     tools.no_thebe: .
   recursive_update: true
   config:

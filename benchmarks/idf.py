@@ -32,7 +32,7 @@ def simulated_rain() -> pd.Series:
 def ours(rain: pd.Series) -> tuple[dict[str, tx.Events], tx.Idf]:
     events = tx.events_by_duration(tx.Record(rain), DURATIONS)
     idf = tx.Idf.fit(events, replicates=REPLICATES)
-    idf.table(PERIODS)
+    idf.interval(PERIODS)
     return events, idf
 
 

@@ -4,13 +4,12 @@ import re
 import subprocess
 import sys
 from pathlib import Path
-from urllib.parse import urljoin
 
 import nbformat
 import pytest
 import yaml
 
-from tools import execute, moved, student
+from tools import execute, student
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.stem: nbformat.read(path, 4) for path in sorted(ROOT.glob("chapters/*.ipynb"))}
@@ -26,21 +25,6 @@ def test_every_page_is_in_the_table_of_contents():
     listed = {toc["root"]} | {page["file"] for part in toc["parts"] for page in part["chapters"]}
     pages = [*ROOT.glob("chapters/*.ipynb"), *ROOT.glob("docs/*.md")]
     assert listed == {path.relative_to(ROOT).with_suffix("").as_posix() for path in pages}
-
-
-def test_every_released_page_is_there_or_sends_its_reader_on(tmp_path):
-    def exists(page):
-        return any((ROOT / f"{page}.{end}").exists() for end in ("ipynb", "md"))
-
-    for page in (ROOT / "tests/released/pages.txt").read_text().split():
-        assert exists(page) != (page in moved.MOVED), f"see tools/moved.py for {page}"
-    for folder in ("chapters", "docs"):
-        (tmp_path / folder).mkdir()
-    moved.write_signposts(tmp_path)
-    for old, new in moved.MOVED.items():
-        signpost = tmp_path / f"{old}.html"
-        address = re.search(r'url=([^"]+)', signpost.read_text())[1]
-        assert exists(new) and urljoin(f"/a/b/{old}.html", address) == f"/a/b/{new}.html"
 
 
 @pytest.mark.parametrize("name", PAGES)

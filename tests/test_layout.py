@@ -4,9 +4,8 @@ import importlib
 import re
 from pathlib import Path
 
-from .released import surface
-
 ROOT = Path(__file__).parents[1]
+PUBLIC = ["tenaxlib", *(f"tenaxlib.{n}" for n in ("change", "datasets", "evaluation", "plots"))]
 
 
 def lines_with(pattern, *folders):
@@ -28,7 +27,7 @@ def test_the_studies_import_only_the_public_interface():
     for line in lines_with(r"^\s*from tenaxlib", "studies"):
         module, names = re.search(r"from (\S+) import (.*)", line).groups()
         if module != "tenaxlib.errors":
-            assert module in surface.MODULES, line
+            assert module in PUBLIC, line
             assert set(names.split(", ")) <= set(importlib.import_module(module).__all__), line
 
 

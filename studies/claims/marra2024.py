@@ -181,7 +181,7 @@ def _scaling(events: tx.Events, model: tx.Tenax) -> Iterator[Claim]:
     where, line = "Fig. 5", tx.quantile_scaling(events)
     what = "The 99th percentile's rate on storm days, by quantile regression"
     yield _number(where, what, 12.3, 100 * line.rate, "% per °C")
-    rate, (lower, upper) = model.magnitude.scaling_rate, line.rate_interval()
+    rate, (lower, upper) = model.magnitude.scaling_rate, line.interval().loc["rate"]
     yield _statement(
         where,
         "The magnitude model's rate agrees with the regression's",

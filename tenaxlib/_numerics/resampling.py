@@ -10,19 +10,9 @@ from tenaxlib import _checks as check
 from tenaxlib._checks import Floats, Ints
 
 
-def draw_counts(years: int, replicates: int, seed: int, *, singly: bool = False) -> Ints:
-    """How often each year (column) is drawn in each replicate (row).
-
-    Drawing the years `singly` gives the same distribution from other random numbers. A function
-    keeps the way that it was released with, so that a seed keeps its result.
-    """
-    rng = check.generator(seed)
-    if not singly:
-        return rng.multinomial(years, np.full(years, 1 / years), size=replicates)
-    counts = np.empty((replicates, years), dtype=np.int64)
-    for row in counts:
-        row[:] = np.bincount(rng.integers(years, size=years), minlength=years)
-    return counts
+def draw_counts(years: int, replicates: int, seed: int) -> Ints:
+    """How often each year (column) is drawn in each replicate (row)."""
+    return check.generator(seed).multinomial(years, np.full(years, 1 / years), size=replicates)
 
 
 def resampled(values: Floats, counts: Ints) -> Floats:

@@ -149,8 +149,6 @@ class Idf:
         table[["lower", "upper"]] = np.concatenate(list(bands.values())) if bands else np.nan
         return table.assign(intensity=60 * table["depth"] / table["minutes"])
 
-    table = interval  # its older name
-
     def crossings(self, periods: ArrayLike = PERIODS) -> pd.DataFrame:
         """The pairs of durations whose depths contradict each other; empty if there is none.
 

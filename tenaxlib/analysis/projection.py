@@ -44,7 +44,7 @@ class Projection:
         `level` of the members. With a bootstrap, `sampling_lower` and `sampling_upper` enclose
         the replicates' medians, `projected_lower` and `projected_upper` enclose all pairs of a
         replicate and a member, and `change_lower` and `change_upper` enclose the changes of those
-        pairs. `lower` and `upper` are older names of `projected_lower` and `projected_upper`.
+        pairs.
     level : float
     """
 
@@ -172,6 +172,6 @@ def _intervals(
     ratio = np.divide(future, present, out=np.full_like(future, np.inf), where=present < np.inf)
     both = percentile_interval(pd.DataFrame(pooled, columns=periods), level)
     sampling = percentile_interval(pd.DataFrame(np.median(future, axis=1), columns=periods), level)
-    columns = {**sampling.add_prefix("sampling_"), **both}
+    columns = {**sampling.add_prefix("sampling_"), **both.add_prefix("projected_")}
     columns["change_lower"], columns["change_upper"] = ends(ratio.reshape(pooled.shape) - 1, level)
-    return {**columns, **both.add_prefix("projected_")}
+    return columns

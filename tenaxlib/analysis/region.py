@@ -120,7 +120,7 @@ class Region:
         replicates = check.whole("replicates", replicates, least=fewest_replicates(level))
         asked = checked_periods(periods).ravel()
         values = self.maxima.dropna(how="all").to_numpy()
-        drawn = resampled(values, draw_counts(len(values), replicates, seed, singly=True))
+        drawn = resampled(values, draw_counts(len(values), replicates, seed))
         drawn = np.sort(drawn.swapaxes(1, 2))  # replicates, gauges, years; NaN comes last
         years = np.isfinite(drawn).sum(axis=2)
         ratios = np.full((2, *years.shape), np.nan)

@@ -124,11 +124,6 @@ class Scaling:
         """Return the `lower` and `upper` ends of the intercept, the slope and the rate."""
         return percentile_interval(self._resampled(), level)
 
-    def rate_interval(self, level: float = 0.9) -> tuple[float, float]:
-        """Return the rate's row of `interval`, as a pair."""
-        lower, upper = self.interval(level).loc["rate"]
-        return float(lower), float(upper)
-
     def band(self, temperature: ArrayLike, level: float = 0.9) -> pd.DataFrame:
         """The `lower` and `upper` depths (mm) that enclose `level` of the replicates' lines."""
         grid = pd.Index(check.floats("temperature", temperature).ravel(), name="temperature")
@@ -191,9 +186,9 @@ def quantile_scaling(
             "quantile, so its scaling rate is rough. Use a less extreme quantile.",
         )
     if resample == "years":
-        weights = draw_counts(len(events.years), replicates, seed, singly=True)[:, year]
+        weights = draw_counts(len(events.years), replicates, seed)[:, year]
     else:
-        weights = draw_counts(len(depth), replicates, seed, singly=True)
+        weights = draw_counts(len(depth), replicates, seed)
     lines = []
     with blaming("A bootstrap replicate failed; replicates=0 skips them"):
         for row in weights:

@@ -160,13 +160,10 @@ def _write(
 
 
 def _storms(given: commands.Design, result: Design, period: float) -> Storms:
-    columns = list(climates(result))
-    if result.shifts is not None and given.site is None:
-        columns.insert(1, "projected")  # models that were built on this series still find it
     tables = {}
     for station in result.stations.index:
         tables[station] = pd.DataFrame()
-        for column in columns:
+        for column in climates(result):
             tables[station][column] = result.storm(
                 period,
                 station,

@@ -1,7 +1,5 @@
 """Simulated events and records whose true model is known. None of this is observed."""
 
-from typing import Literal
-
 import numpy as np
 import pandas as pd
 import scipy
@@ -21,9 +19,6 @@ from tenaxlib.record import Record
 _DELTA_MU = 0.46
 _SIGMA_FACTOR = 1.06
 _N_FACTOR = 1.018
-
-# What is placed at evenly spaced ranks, and not left to chance.
-Even = Literal["nothing", "temperatures", "depths too"]
 
 
 def simulate_events(
@@ -89,28 +84,21 @@ def simulate_record(
     periods = [(_truth(model), years)]
     if second_half is not None:
         periods = [(_truth(model), years // 2), (_truth(second_half), years - years // 2)]
-    return _record(periods, start, seed, resolution, "nothing")
+    return _record(periods, start, seed, resolution, typical=False)
 
 
-def stand_in(*, typical: bool = False) -> Record:
+def stand_in() -> Record:
     """The simulated record that stands in for Aadorf, 1981-2018, when that is not at hand.
 
     Its events come from `published_model()`, with the paper's warming between the two halves.
-    The count of storms in each half is fixed, and their temperatures are at evenly spaced ranks,
-    so that the warming is really there.
-
-    Parameters
-    ----------
-    typical : bool
-        By default the depths are random draws, with seed 0, and one of them is a freak of 56 mm.
-        With True they are at evenly spaced ranks too, so that a fit gives back the model.
+    The count of storms in each half is fixed, and their temperatures and depths are at evenly
+    spaced ranks, so that the warming is really there and a fit gives back the model.
     """
     spread = 2 / (1 + _SIGMA_FACTOR)
     count = 2 / (1 + _N_FACTOR)
     first = published_model().shifted(-_DELTA_MU / 2, spread, count)
     second = first.shifted(_DELTA_MU, _SIGMA_FACTOR, _N_FACTOR)
-    even: Even = "depths too" if typical else "temperatures"
-    return _record([(first, 19), (second, 19)], start=1981, seed=0, resolution=0.1, even=even)
+    return _record([(first, 19), (second, 19)], start=1981, seed=0, resolution=0.1, typical=True)
 
 
 def _truth(model: Tenax | None) -> Tenax:
@@ -120,7 +108,7 @@ def _truth(model: Tenax | None) -> Tenax:
 
 
 def _record(
-    periods: list[tuple[Tenax, int]], start: int, seed: int, resolution: float, even: Even
+    periods: list[tuple[Tenax, int]], start: int, seed: int, resolution: float, typical: bool
 ) -> Record:
     start = check.whole("start", start, least=1)
     check.whole("The last year", start + sum(n for _, n in periods) - 1, least=1, most=9999)
@@ -130,7 +118,6 @@ def _record(
     rain = []
     temperature = []
     year = start
-    typical = even != "nothing"
     for model, years in periods:
         if model.n > 200:
             raise InputError(
@@ -145,11 +132,11 @@ def _record(
         layout = weather.arrange(count, 6 * hours, rng)
         drawn = _typical(model, count, rng) if typical else model.temperature.sample(count, rng)
         readings, drawn = weather.thermometer(layout, drawn, rng)
-        if even == "depths too":
+        if typical:
             peaks = _typical_depths(model, drawn)
         else:
             peaks = model.magnitude.quantile(rng.random(count), drawn)
-        rain.append(weather.fill(layout, peaks, resolution, rng, even == "depths too"))
+        rain.append(weather.fill(layout, peaks, resolution, rng, typical))
         temperature.append(readings.clip(COLDEST, HOTTEST).round(1))
         year += years
     return Record(_series(rain, start, "10min"), _series(temperature, start, "1h"), question=False)

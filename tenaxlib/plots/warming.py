@@ -101,9 +101,9 @@ def projection(result: Projection, *, legend: bool = True, ax: Axes | None = Non
         lines[0].set_label("Ensemble members")
     label = "Future, median" if several else "Future"
     ax.plot(table["projected"], marker=marker, color="C1", lw=2, label=label)
-    if "lower" in table:
+    if "projected_lower" in table:
         label = f"{100 * result.level:g} % interval: sampling" + " and ensemble" * several
-        lower, upper = table["lower"], table["upper"]
+        lower, upper = table["projected_lower"], table["projected_upper"]
         ax.fill_between(table.index, lower, upper, color="C1", alpha=0.18, lw=0, label=label)
     _write_changes(table, ax)
     if legend:

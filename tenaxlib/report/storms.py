@@ -55,7 +55,6 @@ class Storms:
             future = f"The future has {changes(self.design)}."
             warmer = f"{degrees(self.design)} warmer"
             meanings["recommended"] = f"{warmer}: the one to design with"
-            meanings["projected"] = f"{warmer} by TENAX with b = 0, for comparison only"
 
         hours, minutes = divmod(int(step), 60)
         windows = self.design.windows

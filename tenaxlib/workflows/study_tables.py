@@ -55,10 +55,10 @@ def _projections(study: Study) -> pd.DataFrame:
     for end in ("lower", "upper"):
         if not several:
             table[f"ensemble_{end}"] = np.nan
-        if end not in table:
-            table[end] = table[f"ensemble_{end}"]
-            table[f"change_{end}"] = table[end] / table["present"] - 1
-    return table.drop(columns=["projected_lower", "projected_upper"], errors="ignore")
+        if f"projected_{end}" not in table:
+            table[f"projected_{end}"] = table[f"ensemble_{end}"]
+            table[f"change_{end}"] = table[f"projected_{end}"] / table["present"] - 1
+    return table.rename(columns={"projected_lower": "lower", "projected_upper": "upper"})
 
 
 def _years(study: Study) -> pd.DataFrame:

@@ -81,7 +81,7 @@ def test_goerlitz_matches_the_independent_implementation(reference, expected, te
 def test_the_table_holds_each_durations_own_fit_and_interval(samples):
     quantiles = {"60min": 0.8, "10min": 0.9, "6h": 0.75}
     idf = tx.Idf.fit(samples, replicates=50, seed=4, threshold_quantile=quantiles)
-    rows = idf.table([10, 2], level=0.8).query("minutes == 60")
+    rows = idf.interval([10, 2], level=0.8).query("minutes == 60")
     model = tx.Smev.fit(samples["1h"], threshold_quantile=0.8)
     interval = tx.bootstrap(model, samples["1h"], 50, seed=4).interval([10, 2], 0.8)
     np.testing.assert_allclose(rows["depth"], model.return_level([10, 2]))
@@ -106,7 +106,7 @@ def test_crossings_are_found_where_the_closed_form_puts_them():
     assert idf.crossings([2, 59]).empty
     assert idf.crossings([59, 61]).to_numpy().tolist() == [[61, 10, 60, "depth falls"]]
     with pytest.warns(tx.TenaxWarning, match="cross.* 10min and 1h at 100 years"):
-        idf.table([10, 100])
+        idf.interval([10, 100])
     steep = tx.Idf({"10min": tx.Smev(1, 1, 50), "20min": tx.Smev(2.1, 1, 50)})
     assert steep.crossings(10)["kind"].tolist() == ["intensity rises"]
 
@@ -136,7 +136,7 @@ def test_plots_draw_the_numbers(samples):
 
 def test_the_command_needs_rain_alone(tenax, files, samples):
     run = tenax("idf", files[0], "--durations", "10min,1h,6h", "--bootstrap", 40, "--json")
-    result, table = json.loads(run.stdout), tx.Idf.fit(samples, replicates=40).table()
+    result, table = json.loads(run.stdout), tx.Idf.fit(samples, replicates=40).interval()
     rows = pd.DataFrame([row for each in result["durations"] for row in each["return_levels"]])
     names = ["period", "depth", "lower", "upper"]
     np.testing.assert_allclose(rows[names], table[names])

@@ -46,7 +46,7 @@ def test_bootstrap_spread_matches_the_asymptotic_error(resample):
     density = 0.8655 * np.log(10) * 0.1
     error = np.sqrt(0.09 / len(events)) / (density * PUBLISHED.temperature.std())
     assert found.replicates["slope"].std() == pytest.approx(error, rel=0.35)
-    lower, upper = found.rate_interval()
+    lower, upper = found.interval().loc["rate"]
     assert lower < found.rate < upper
     band = found.band([0, 20])
     assert (band["lower"] < found.depth([0, 20])).all()

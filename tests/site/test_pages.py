@@ -9,7 +9,6 @@ import pytest
 import yaml
 from playwright.sync_api import expect
 
-from tools.moved import MOVED
 
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build/html"
@@ -97,12 +96,6 @@ def test_the_search_finds_a_chapter(visit, width, root):
 
 def test_the_top_of_the_site_leads_to_the_landing_page(visit):
     expect(visit("").locator("article h1")).to_contain_text("The TENAX book")
-
-
-@pytest.mark.parametrize("root", ["served", "disk"])
-@pytest.mark.parametrize(("old", "new"), MOVED.items())
-def test_a_merged_page_s_address_leads_to_its_content(visit, roots, root, old, new):
-    assert visit(f"{old}.html", root=root).url == f"{roots[root]}{new}.html"
 
 
 def test_a_phone_s_first_screen_says_what_this_is_and_where_to_start(visit):
