@@ -16,11 +16,3 @@ os.environ["TENAXLIB_RECORD"] = "stand-in"
 @pytest.fixture(autouse=True)
 def _names_for_examples(doctest_namespace: dict[str, Any]) -> None:
     doctest_namespace.update(np=np, pd=pd, tx=tx)
-
-
-def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
-    """The README's example warns, and says so. tests/datasets/test_observed.py checks that."""
-    for item in items:
-        if item.name == "README.md":
-            ignore = "ignore::tenaxlib.errors.ExtrapolationWarning"
-            item.add_marker(pytest.mark.filterwarnings(ignore))

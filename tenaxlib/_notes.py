@@ -1,6 +1,6 @@
 """The account of what was dropped, converted or mended on the way to a record."""
 
-from tenaxlib.errors import DataWarning, warn
+from tenaxlib.errors import DataWarning, MissingDataWarning, warn
 
 
 class Notes:
@@ -23,3 +23,8 @@ class Notes:
     def warn(self, message: str) -> None:
         self.add(message)
         warn(DataWarning, self._prefix + message)
+
+    def missing(self, finding: str) -> None:
+        """For values that were taken as missing. The commands print this as a note."""
+        self.add(finding)
+        warn(MissingDataWarning, self._prefix + finding)

@@ -1,13 +1,13 @@
 """TENAX written out literally, as Marra et al. 2024 describe it. Start reading here.
 
 It has loops, a general-purpose optimiser and 20,000 random draws, and it checks nothing. It shares
-no code with the rest of tenaxlib, which is tested against it and is far faster.
+no code with the rest of tenaxlib, whose `paper=True` is tested against it and is far faster.
 
 >>> from tenaxlib import literal
 >>> record = tx.datasets.simulate_record(years=10)
 >>> table = literal.events(record.rain, record.temperature)
 >>> slow = literal.return_level(table, n=len(table) / 10, period=10)
->>> fast = tx.Tenax.fit(tx.ordinary_events(record)).return_level(10)
+>>> fast = tx.Tenax.fit(tx.ordinary_events(record, paper=True), paper=True).return_level(10)
 >>> bool(abs(slow / fast - 1) < 0.02)
 True
 """

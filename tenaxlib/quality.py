@@ -1,7 +1,7 @@
 """Quality control: the one set of checks for a file, a Series and a grid's cell.
 
-Nothing is changed here. Each finding says what was seen and in which rows. `Record` warns of the
-findings, and `io/cleaning/faults.py` acts on them for a file and a cell.
+Each finding says what was seen and in which rows. `without_faults` takes as missing what can only
+be a fault. What could be real is left to its caller, who refuses it with the remedies that fit.
 """
 
 import math
@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 
 from tenaxlib._checks import Flags, Floats, Ints
+from tenaxlib._notes import Notes
+from tenaxlib._restarts import JITTER, restarts
 from tenaxlib._stamps import epoch_seconds, rows_before
 from tenaxlib._text import counted, spell
 from tenaxlib.errors import InputError
@@ -21,7 +23,6 @@ OUTSIDE = f"outside {COLDEST:g} to {HOTTEST:g} °C"
 HOUR, DAY, YEAR = 3600, 86400, 365.25 * 86400
 HIGH_CODES = (999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999, 1e20)  # for a missing value
 BUCKETS = (0.1, 0.2, 0.25, 0.254, 0.5, 1.0, 2.54)  # mm
-JITTER = 0.05  # mm; packing makes a model's running total waver by less than this
 _WINDOWS = (72, 48, 24, 12, 6, 3, 2, 1, 1 / 2, 1 / 3, 1 / 4, 1 / 6, 1 / 12)  # hours, of moving sums
 _USUAL_TOTALS = 100, 3000  # mm a year; inches fall below these, and rates and tenths above
 _FEWEST_WET = 20  # steps; fewer say nothing about a gauge's habits
@@ -31,9 +32,13 @@ class NotDepthsError(InputError):
     """The values are something else than each step's own depth."""
 
 
+class SuspectError(InputError):
+    """The values may be a fault, or real: only the user can tell."""
+
+
 @dataclass(frozen=True)
 class Suspect:
-    kind: Literal["unit", "spike", "zeros", "sums", "values", "total", "moving"]
+    kind: Literal["unit", "spike", "zeros", "drought", "sums", "values", "total", "moving"]
     finding: str
     first: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # the rows of each stretch
     last: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
@@ -81,28 +86,6 @@ def require_cover(who: str, covered: int, step: int, remedy: str = "") -> None:
         raise NotDepthsError(f"{cover_finding(who, covered, step)} {remedy}".strip())
 
 
-def restarts(total: pd.Series) -> Flags:
-    """The rows at which a running total starts anew by the clock, and so holds one step's rain.
-
-    A restart in heavy rain shows no fall, so the falls only serve to find the timetable.
-    """
-    values = total.to_numpy()
-    time = epoch_seconds(total.index)
-    rows = np.flatnonzero((values[:-1] > JITTER) & ~np.isnan(values[1:])) + 1
-    fell = values[rows] < values[rows - 1] - JITTER
-    best = np.zeros(len(values), dtype=bool)
-    most = 0
-    for hours in (24, 12, 8, 6, 4, 3, 2, 1) if fell.sum() >= 3 else ():
-        phase = time[rows] % (hours * HOUR)
-        usual = np.bincount(phase[fell]).argmax()
-        due = phase == usual
-        score = np.sum(due & fell) - np.sum(due & ~fell)
-        if score > most and not due.all() and due[fell].mean() > 0.8:
-            best = time % (hours * HOUR) == usual
-            most = score
-    return best
-
-
 def runs(flags: Flags) -> tuple[Ints, Ints]:
     """The first and the last position of each run of True."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
@@ -141,12 +124,20 @@ class Rain:
         self.time = epoch_seconds(rain.index, self.rows)
         self.years = (len(rain) - len(self.missing)) * step / YEAR
 
-    def suspects(self, max_dry: int | None = None) -> list[Suspect]:
-        found = [self._spikes()]
+    def faults(self, max_dry: int | None = None) -> list[Suspect]:
+        """What real rain never does."""
+        found = []
         if len(self.rows) >= _FEWEST_WET or max_dry:
-            found.append(self._false_zeros(max_dry))
+            found.append(self._dry_spells(max_dry, "zeros"))
         if len(self.rows) >= _FEWEST_WET:
-            found += [self._codes(), self._stuck(), self._sums(), self._after_gaps(), self._unit()]
+            found += [self._codes(), self._stuck(), self._sums(), self._after_gaps()]
+        return [suspect for suspect in found if suspect]
+
+    def doubts(self) -> list[Suspect]:
+        """What is more often a fault than real. A fault would distort these checks."""
+        found = [self._spikes()]
+        if len(self.rows) >= _FEWEST_WET:
+            found += [self._unit(), self._dry_spells(None, "drought")]
         return [suspect for suspect in found if suspect]
 
     def recounted(self) -> Suspect | None:
@@ -241,8 +232,11 @@ class Rain:
                 return Suspect("values", finding, self.rows[odd], self.rows[odd])
         return None
 
-    def _false_zeros(self, max_dry: int | None) -> Suspect | None:
-        """Dry spells far longer than the gauge's own dry season, or than `max_dry` seconds."""
+    def _dry_spells(self, max_dry: int | None, kind: Literal["zeros", "drought"]) -> Suspect | None:
+        """Dry spells far longer than the gauge's own dry season, or than `max_dry` seconds.
+
+        A drought may last 2.5 times as long as a usual year's longest spell. Twice that is zeros.
+        """
         edges = np.concatenate([[-1], self.rows, [len(self.index)]])
         spells = np.flatnonzero(np.diff(edges) * self.step > min(DAY, max_dry or DAY))
         first, last = edges[spells] + 1, edges[spells + 1] - 1
@@ -253,6 +247,8 @@ class Rain:
         if not max_dry and (lengths > limit).any():
             yearly = pd.Series(lengths).groupby(self.index[first].year.to_numpy()).max()
             limit = max(limit, int(2.5 * yearly.median())) if len(yearly) >= 3 else 90 * DAY
+        if kind == "zeros" and not max_dry:
+            limit *= 2
         long = lengths > limit
         if not long.any():
             return None
@@ -263,7 +259,7 @@ class Rain:
             f"{self.index[first[worst]]} to {self.index[last[worst]]}. Gaps filled with zeros "
             "look like that."
         )
-        return Suspect("zeros", finding, first[long], last[long], f"{limit // DAY}D")
+        return Suspect(kind, finding, first[long], last[long], f"{limit // DAY}D")
 
     def _stuck(self) -> Suspect | None:
         """Steady drizzle repeats the smallest depths for hours. Real rain repeats no others."""
@@ -342,7 +338,27 @@ class Rain:
         return None
 
 
-def temperature_suspects(series: pd.Series) -> list[Suspect]:
+def without_faults(rain: Rain, notes: Notes, way_back: str, max_dry: int | None = None) -> Rain:
+    """The rain, with its faults taken as missing. `way_back` names the option that keeps them."""
+    faults = rain.faults(max_dry)
+    series = rain.series
+    for fault in faults:
+        notes.missing(f"{fault.finding} These steps were taken as missing; {way_back} keeps them.")
+        series = fault.blanked(series)
+    return Rain(series, rain.step) if faults else rain
+
+
+def without_stuck_readings(series: pd.Series, notes: Notes, unit_advice: str) -> pd.Series:
+    for suspect in _temperature_suspects(series):
+        if suspect.kind == "unit":
+            notes.warn(f"{suspect.finding} {unit_advice}")
+        else:
+            notes.missing(f"{suspect.finding} Those were taken as missing.")
+            series = suspect.blanked(series)
+    return series
+
+
+def _temperature_suspects(series: pd.Series) -> list[Suspect]:
     values = series.to_numpy()
     found = []
     long = (series.index[-1] - series.index[0]).days > 365

@@ -16,7 +16,9 @@ from tenaxlib.errors import InputError
 
 _IF_MISSING = "If such values mean 'missing', replace them with NaN."
 _REMEDIES = {
-    "unit": "Convert it to mm in each step, or to °C",
+    "spike": "If that rain did not fall, replace it with NaN",
+    "drought": "If the gauge was not working, replace them with NaN",
+    "unit": "Convert it to mm in each step",
     "total": "Give its differences, or read its file with cumulative=True",
     "moving": "Keep only the sums that do not overlap",
 }
@@ -43,8 +45,8 @@ class Record(Summarised):
     notes : iterable of str
         What was done to the series before. `read_record` gives these four.
     question : bool
-        Warn of what looks wrong, such as gaps filled with zeros, rates or a stuck sensor. No
-        value is ever changed. Give False once you have looked.
+        Check the values as `read_record` does. A fault, such as a code or a stuck sensor, is then
+        missing, and what could be real, such as a lone huge value, is refused. False keeps all.
 
     Examples
     --------
@@ -98,16 +100,14 @@ class Record(Summarised):
         quality.refuse(rain, rain.to_numpy() < 0, "negative value", _IF_MISSING)
         quality.refuse(rain, np.isinf(rain.to_numpy()), "infinite value", _IF_MISSING)
         if question:
-            wet = quality.Rain(rain, length)
-            recounted = wet.recounted()
-            suspects = [recounted] if recounted else wet.suspects()
-            for readings in list(self._held().values())[1:]:
-                suspects += quality.temperature_suspects(readings)
-            for suspect in suspects:
-                remedy = _REMEDIES.get(suspect.kind, "Replace wrong values with NaN")
-                account.warn(
-                    f"{suspect.finding} Nothing was changed. {remedy}; question=False confirms it."
+            self._rain = _screened(quality.Rain(rain, length), account)
+            advice = "Convert it to °C; question=False confirms it."
+            if self._temperature is not None:
+                self._temperature = quality.without_stuck_readings(
+                    self._temperature, account, advice
                 )
+            if self._dew_point is not None:
+                self._dew_point = quality.without_stuck_readings(self._dew_point, account, advice)
         self._notes = (*notes, *account.lines)
         self._station = station
         self._provider = provider
@@ -174,6 +174,19 @@ class Record(Summarised):
         first, last = self._rain.index[[0, -1]]
         step = spell(self._step.total_seconds())
         return f"Record({', '.join(self._held())}; step {step}; {first} to {last})"
+
+
+def _screened(rain: quality.Rain, notes: Notes) -> pd.Series:
+    suspects = [rain.recounted()]
+    if not suspects[0]:
+        rain = quality.without_faults(rain, notes, "question=False")
+        suspects = list(rain.doubts())
+    for suspect in filter(None, suspects):
+        message = f"{suspect.finding} {_REMEDIES[suspect.kind]}; question=False keeps it as it is."
+        if suspect.kind != "drought":
+            raise quality.SuspectError(message)
+        notes.warn(message)
+    return rain.series
 
 
 def _from_field(field: cf.Field, values: check.Floats, notes: Notes) -> pd.Series:

@@ -51,6 +51,16 @@ def simulate_region(
     return gauges
 
 
+def annual(periods: np.ndarray) -> np.ndarray:
+    """The annual maximum's period, for a design's mean time between exceedances."""
+    return -1 / np.expm1(-1 / np.asarray(periods, dtype=float))
+
+
+def mean_time(periods: np.ndarray) -> np.ndarray:
+    """A design's period, for the annual maximum's. It is the inverse of `annual`."""
+    return -1 / np.log1p(-1 / np.asarray(periods, dtype=float))
+
+
 def true_depths(model: tx.Tenax, periods: np.ndarray) -> np.ndarray:
-    """In the order of one station's rows in a design table."""
-    return np.outer(HOURS**0.3, model.return_level(periods)).ravel()
+    """In the order of one station's rows in a design table for fixed steps."""
+    return np.outer(HOURS**0.3, model.return_level(annual(periods))).ravel()

@@ -44,3 +44,9 @@ def expanded_level(level: float, years: int) -> float:
     level = check.probability("level", level)
     reach = math.sqrt(years / (years - 1)) * special.stdtrit(years - 1, (1 + level) / 2)
     return min(float(special.erf(reach / math.sqrt(2))), 1 - 1e-12)
+
+
+def normal_scores(count: int, stream: int) -> Floats:
+    """Evenly spaced quantiles of the standard normal, shuffled in one way for each `stream`."""
+    ranks = np.random.default_rng(stream).permutation(count)
+    return special.ndtri((ranks + 0.5) / max(count, 1))

@@ -4,6 +4,7 @@ Temperature is standardised to u, and the unknowns are theta = (c0, c1, k0, k1),
 ln(scale) = c0 + c1 u and shape = k0 + k1 u. With the exponential link, ln(shape) = k0 + k1 u.
 """
 
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
@@ -86,6 +87,19 @@ class Likelihood:
         return value.sum(axis=-1), np.concatenate(sums, axis=-1)
 
 
+def with_prior(slopes: Callable[..., Slopes], prior_sd: float) -> Callable[..., Slopes]:
+    """Add the log-density of a normal prior on k1. The prior's mean goes before the other data."""
+
+    def posterior(theta: Floats, prior_mean: Floats, *data: Floats) -> Slopes:
+        value, gradient, hessian = slopes(theta, *data)
+        score = (theta[..., 3] - prior_mean[..., 0]) / prior_sd
+        gradient[..., 3] -= score / prior_sd
+        hessian[..., 3, 3] -= 1 / prior_sd**2
+        return value - score**2 / 2, gradient, hessian
+
+    return posterior
+
+
 class CensoredSample:
     """One sample of depths and temperatures, in the solver's units."""
 
@@ -113,6 +127,12 @@ class CensoredSample:
 
     def fit_with_free_b(self, start: Optimum) -> Optimum:
         return self._climb(start.point, free=4)
+
+    def fit_with_prior(self, start: Optimum, prior_mean: float, prior_sd: float) -> Optimum:
+        """The mode of the posterior, for a normal prior on b. The height includes the prior."""
+        posterior = with_prior(self._likelihood.slopes, prior_sd * self.spread)
+        mean = np.array([prior_mean * self.spread])
+        return maximise(posterior, start.point, mean, np.log([self.threshold]))
 
     def _climb(self, start: Floats, free: int) -> Optimum:
         return maximise(self._likelihood.slopes, start, np.log([self.threshold]), free=free)

@@ -13,7 +13,7 @@ from numpy.polynomial import chebyshev
 
 from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.newton import Optimum, maximise
-from tenaxlib._numerics.weibull import CensoredSample, Likelihood
+from tenaxlib._numerics.weibull import CensoredSample, Likelihood, with_prior
 
 _NODES = 40
 _INTERPOLATION_ERROR = 1e-7  # in the log-likelihood of one censored event
@@ -24,12 +24,18 @@ _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_UNIT_NODES, _NODES - 1))
 
 
 def fit_resamples(
-    sample: CensoredSample, year: Ints, counts: Ints, quantile: float, starts: list[Optimum]
+    sample: CensoredSample,
+    year: Ints,
+    counts: Ints,
+    quantile: float,
+    starts: list[Optimum],
+    prior: tuple[Floats, float] | None,
 ) -> Iterator[tuple[list[Optimum], Floats]]:
     """For each block of rows of `counts`: the fits, and the number of uncensored events.
 
     `starts` holds the full sample's fit with b fixed, and then the one with b free, if it is
-    wanted. The resamples get the same fits.
+    wanted. The resamples get the same fits. With a `prior` on b, which is a mean for each row and
+    a standard deviation, there is only the fit under that prior.
     """
     order = np.argsort(-sample.depth, kind="stable")
     depth = sample.depth[order]
@@ -57,7 +63,13 @@ def fit_resamples(
         moved = np.zeros(4)  # the second fit is likely to move as the first one did
         for free, start in enumerate(starts, start=3):
             theta = start.point + moved
-            fit = maximise(likelihood.slopes, theta, log_threshold, weights, below, free=free)
+            if prior is None:
+                fit = maximise(likelihood.slopes, theta, log_threshold, weights, below, free=free)
+            else:
+                means, prior_sd = prior
+                posterior = with_prior(likelihood.slopes, prior_sd * sample.spread)
+                mean = sample.spread * means[first : first + rows, None]
+                fit = maximise(posterior, theta, mean, log_threshold, weights, below)
             moved = fit.point - start.point
             # The last Chebyshev coefficients measure what the interpolation leaves out.
             last = likelihood.log_chance_below(fit.point, log_threshold) @ _TO_COEFFICIENTS[-3:].T

@@ -5,20 +5,18 @@ rows, and the covariate's own histogram stands in for its distribution. See `wei
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from tenaxlib._checks import Flags, Floats, Ints
+from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.newton import maximise
 from tenaxlib._numerics.quadrature import Mixture
 from tenaxlib._numerics.weibull import Likelihood
 
 UNIT = 10.0  # of the covariate; the same in all samples, so that their slopes can be equal
-_FAR = 0.5  # in the slope: about three standard errors at one gauge with 14 years
 _IS_SLOPE = np.array([False, False, False, True])  # in theta
 
-Rows = int | slice | Flags  # of the weights
+Rows = int | slice  # of the weights
 
 
 class Tail:
@@ -80,39 +78,34 @@ class Tail:
         return Mixture(log_scale, shape, shares).log_depth(chance)
 
 
-def fit_shared_slope(tails: Sequence[Tail]) -> list[Floats]:
+def fit_shared_slope(tails: Sequence[Tail], prior_means: Floats, prior_sd: float) -> list[Floats]:
     """Each sample's theta in each row, at the slope that suits all the samples best.
 
-    The first row is solved by Newton's method. The others lie near it, and get one step with its
-    curvature. Where the first row's likelihood is flat that step can overshoot many times, so
-    a row that it would carry far is solved in full.
+    The slope has a normal prior, with a mean for each row. The first row is solved by Newton's
+    method. The others lie near it, and get one step with its curvature.
     """
 
-    def refit(starts: list[Floats], slope: Floats, rows: Rows) -> list[Floats]:
+    def refit(starts: list[Floats], slope: Floats | float, rows: Rows) -> list[Floats]:
         return [tail.fit(start, slope, rows) for tail, start in zip(tails, starts, strict=True)]
 
-    def pull(thetas: list[Floats], rows: Rows) -> Floats:
+    def pull(thetas: list[Floats], slope: float, rows: Rows) -> tuple[Floats, Floats]:
+        """The log-posterior's gradient in the slope, and minus its curvature."""
         pulls = [tail.pull(theta, rows) for tail, theta in zip(tails, thetas, strict=True)]
-        return np.sum(pulls, axis=0)
+        gradient, information = np.sum(pulls, axis=0)
+        gradient = gradient - (slope - prior_means[rows]) / prior_sd**2
+        return gradient, np.maximum(information, 0) + 1 / prior_sd**2
 
-    def solve(thetas: list[Floats], slope: Any, rows: Rows) -> tuple[list[Floats], Floats, Floats]:
-        """Newton's method in the slope: the thetas, the slope and its information."""
-        for _ in range(30):
-            thetas = refit(thetas, slope, rows)
-            gradient, information = pull(thetas, rows)
-            information = np.maximum(information, 1.0)
-            step = np.clip(gradient / information, -0.3, 0.3)
-            if np.abs(step).max() < 1e-6:
-                break
-            slope = slope + step
-        return thetas, slope, information
+    thetas = [tail.start for tail in tails]
+    slope = 0.0
+    for _ in range(30):
+        thetas = refit(thetas, slope, 0)
+        gradient, information = pull(thetas, slope, 0)
+        step = float(np.clip(gradient / information, -0.3, 0.3))
+        if abs(step) < 1e-6:
+            break
+        slope += step
 
     every = slice(None)
-    thetas, slope, information = solve([tail.start for tail in tails], 0.0, rows=0)
     thetas = refit(thetas, slope, every)
-    gradient, _ = pull(thetas, every)
-    slopes = slope + gradient / information
-    far = np.abs(slopes - slope) > _FAR
-    if far.any():
-        _, slopes[far], _ = solve([theta[far] for theta in thetas], slope, far)
-    return refit(thetas, slopes, every)
+    gradient, _ = pull(thetas, slope, every)
+    return refit(thetas, slope + gradient / information, every)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from tenaxlib.advice.fits import HIGHEST_RATE, LOWEST_RATE, judge_scaling
+from tenaxlib.advice.fits import HIGHEST_RATE, LOWEST_RATE, doubt_about_scaling
 from tenaxlib.analysis.tail import tail_test
 from tenaxlib.errors import FitError, FitWarning, InputError, ShortRecordWarning, quietly, warn
 from tenaxlib.events.sample import Events, require_events, with_temperature
@@ -58,8 +58,9 @@ def diagnose(model: Tenax, events: Events, period: float = 200, *, seed: int = 0
         - temperature fit: the largest gap between the fitted and the observed distribution.
         - warm tail: the relative change in the return level from using the fitted temperatures
           in place of the observed ones, with b = 0.
-        - scaling rate: exp(a) - 1, per °C.
-        - effect of b: the relative change in the return level from b = 0 to the fitted b.
+        - scaling rate: `Tenax.scaling_rate`, per °C.
+        - effect of b: the relative change in the return level from b = 0 to the fitted b. It
+          has no limits under the prior, which has already weighed b against its error.
 
     Examples
     --------
@@ -172,14 +173,16 @@ def _warm_tail(plain: Tenax, events: Events, period: float) -> _Row:
 
 
 def _scaling_rate(model: Tenax) -> _Row:
-    rate, doubt = judge_scaling(model)
-    which = " with b = 0" if model.magnitude_fit.standard_errors["b"] else ""
-    message = doubt or f"The scaling rate{which} is {100 * rate:+.1f} % per °C."
+    fitted = model.fitted_origin().unshifted.with_origin(model.origin)
+    rate = fitted.scaling_rate
+    doubt = doubt_about_scaling(fitted)
+    message = doubt or f"The scaling rate is {100 * rate:+.1f} % per °C."
     return _Row(rate, LOWEST_RATE, HIGHEST_RATE, "warning" if doubt else "pass", message)
 
 
 def _effect_of_b(model: Tenax, plain: Tenax, period: float) -> _Row:
-    limits = -_EFFECT_OF_B, _EFFECT_OF_B
+    most = math.inf if rules_of(model).b == "prior" else _EFFECT_OF_B
+    limits = -most, most
     if not model.magnitude.b:
         return _Row(0.0, *limits, "pass", "b is zero, so it moves no depth.")
     reference = plain.return_level(period)
@@ -192,7 +195,7 @@ def _effect_of_b(model: Tenax, plain: Tenax, period: float) -> _Row:
         f"{period:g}-year depth from {reference:.1f} mm (b = 0) to "
         + (f"{depth:.1f} mm." if depth < math.inf else "no finite value.")
     )
-    advice = "b is fragile on short records: compare with --b zero."
+    advice = "b is fragile on short records: use --b prior."
     return _judged(depth / reference - 1, *limits, finding, advice)
 
 

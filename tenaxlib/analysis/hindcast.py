@@ -101,7 +101,7 @@ def hindcast(events: Events, split: int | None = None, **choices: Any) -> Hindca
     split : int, optional
         The first year of the second period. The default halves the valid years.
     **choices
-        For `Tenax.fit`, such as `b="zero"`.
+        For `Tenax.fit`, such as `b="zero"` or `paper=True`.
 
     Returns
     -------
@@ -149,9 +149,12 @@ def hindcast(events: Events, split: int | None = None, **choices: Any) -> Hindca
 def compare_periods(
     depth: Floats, temperature: Floats, late: Flags, rules: Rules
 ) -> InvarianceTest:
-    """The whole record settles the threshold and whether b is free, so that the models nest."""
+    """The whole record settles the threshold and whether b is free, so that the models nest.
+
+    A likelihood-ratio test knows no prior, so a b that had one is free here.
+    """
     depth = spread_ties(depth, rules.resolution)
-    rules = replace(rules, resolution=0.0)
+    rules = replace(rules, resolution=0.0, b="free" if rules.b == "prior" else rules.b)
     _, together = fit_magnitude(depth, temperature, rules)
     has_b = together.standard_errors["b"] > 0
     rules = replace(rules, b="free" if has_b else rules.fixed_b)

@@ -13,6 +13,7 @@ from tenaxlib import _checks as check
 from tenaxlib._checks import Floats
 from tenaxlib._numerics.resampling import draw_counts, ends, fewest_replicates
 from tenaxlib._text import spell_minutes
+from tenaxlib.analysis.consistency import consistent_depths
 from tenaxlib.errors import CrossingWarning, InputError, warn
 from tenaxlib.events.durations import by_name, for_each, minutes
 from tenaxlib.events.sample import Events
@@ -24,7 +25,9 @@ from tenaxlib.models.base import (
     shifted,
 )
 from tenaxlib.models.bootstrap import Bootstrap, bootstrap, require_bootstrap_of
+from tenaxlib.models.multitype import MultiType
 from tenaxlib.models.smev import Smev
+from tenaxlib.models.tenax import Tenax
 
 ORDERS = (0.5, 1, 1.5, 2, 2.5, 3)
 
@@ -33,12 +36,17 @@ ORDERS = (0.5, 1, 1.5, 2, 2.5, 3)
 class Idf:
     """Return levels across durations. Each duration has a model of its own.
 
+    Where the models contradict each other, their depths are moved until the curves do not cross.
+    The depths are those of the record's own steps.
+
     Parameters
     ----------
     models : dict
         A model, such as `Smev` or `Tenax`, for each duration.
     bootstraps : dict, optional
         A `Bootstrap` for each duration, which gives the intervals.
+    paper : bool
+        Leave the depths as they were fitted, and warn if the curves cross.
 
     Examples
     --------
@@ -52,6 +60,7 @@ class Idf:
 
     models: dict[str, AnnualMaximumModel]
     bootstraps: dict[str, Bootstrap] = field(default_factory=dict)
+    paper: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "models", by_name("models", self.models, AnnualMaximumModel))
@@ -71,6 +80,7 @@ class Idf:
         replicates: int = 1000,
         seed: int = 0,
         progress: Callable[[int], object] | None = None,
+        paper: bool = False,
         **options: Any,
     ) -> Self:
         """Fit `model` to each duration's events, and resample the same years for all of them.
@@ -83,6 +93,8 @@ class Idf:
             `Smev`, `Tenax`, `Mev`, `Gev` or `MultiType`.
         replicates, seed, progress
             For `bootstrap`. With 0 replicates there are no intervals.
+        paper : bool
+            Follow the papers in the fits and in the intervals, and let the curves cross.
         **options
             For the model's `fit`. `threshold_quantile` may be a dict, with one for each duration.
 
@@ -93,6 +105,8 @@ class Idf:
         samples = by_name("events", events, Events)
         family = checked_family(model)
         check.whole("replicates", replicates, least=0)
+        if paper and (options.get("each") if family is MultiType else family) is Tenax:
+            options["paper"] = True
         own = dict.fromkeys(samples, options)
         if isinstance(given := options.get("threshold_quantile"), Mapping):
             quantiles = by_name("threshold_quantile", given, object)
@@ -101,13 +115,15 @@ class Idf:
             own = {name: options | {"threshold_quantile": q} for name, q in quantiles.items()}
         models = for_each(samples, lambda name: family.fit(samples[name], **own[name]))
         if replicates == 0:
-            return cls(models)
+            return cls(models, paper=paper)
 
         def resample(name: str) -> Bootstrap:
             # The same seed draws the same years at every duration.
-            return bootstrap(models[name], samples[name], replicates, seed, progress=progress)
+            return bootstrap(
+                models[name], samples[name], replicates, seed, progress=progress, paper=paper
+            )
 
-        return cls(models, for_each(samples, resample))
+        return cls(models, for_each(samples, resample), paper)
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -121,21 +137,19 @@ class Idf:
         changes = delta_mu, sigma_factor, n_factor
         models = for_each(self.models, lambda name: shifted(self.models[name], *changes))
         bootstraps = {name: each.shifted(*changes) for name, each in self.bootstraps.items()}
-        return type(self)(models, bootstraps)
+        return type(self)(models, bootstraps, self.paper)
 
     def depths(self, periods: ArrayLike = PERIODS) -> pd.DataFrame:
-        """Depths in mm: a row for each duration in minutes, a column for each return period.
-
-        Warns if the curves cross; see `crossings`.
-        """
+        """Depths in mm: a row for each duration in minutes, a column for each return period."""
         depths = self._depths(periods)
-        warn_of_crossings(depths)
-        return depths
+        if self.paper:
+            warn_of_crossings(depths)
+        return self._uncrossed(depths)
 
     def interval(
-        self, periods: ArrayLike = PERIODS, level: float = 0.9, *, expanded: bool = False
+        self, periods: ArrayLike = PERIODS, level: float = 0.9, *, expanded: bool | None = None
     ) -> pd.DataFrame:
-        """Return a row for each duration and return period. Warns if the curves cross.
+        """Return a row for each duration and return period.
 
         The columns are `minutes`, `period` (years), `depth`, `lower` and `upper` (mm), and
         `intensity` (mm/h). Without a bootstrap, `lower` and `upper` are NaN. `expanded` is as
@@ -146,11 +160,14 @@ class Idf:
             self.bootstraps,
             lambda d: self.bootstraps[d].interval(periods, level, expanded=expanded),
         )
-        table[["lower", "upper"]] = np.concatenate(list(bands.values())) if bands else np.nan
+        table[["lower", "upper"]] = np.nan
+        for end in ("lower", "upper") if bands else ():
+            fitted = pd.DataFrame([band[end] for band in bands.values()], self._index)
+            table[end] = self._uncrossed(fitted).to_numpy().ravel()
         return table.assign(intensity=60 * table["depth"] / table["minutes"])
 
     def crossings(self, periods: ArrayLike = PERIODS) -> pd.DataFrame:
-        """The pairs of durations whose depths contradict each other; empty if there is none.
+        """The pairs of durations whose fitted models contradict each other; empty if there is none.
 
         The columns are `period`, `shorter` and `longer` (minutes), and `kind`. "depth falls"
         means that the longer duration has the smaller depth. "intensity rises" means that it
@@ -161,6 +178,12 @@ class Idf:
     @property
     def _index(self) -> pd.Index:
         return pd.Index(minutes(self.models), name="minutes")
+
+    def _uncrossed(self, depths: pd.DataFrame) -> pd.DataFrame:
+        if self.paper:
+            return depths
+        mended = consistent_depths(depths.to_numpy(), minutes(self.models), depths.columns)
+        return pd.DataFrame(mended, depths.index, depths.columns)
 
     def _depths(self, periods: ArrayLike) -> pd.DataFrame:
         years = checked_periods(periods).ravel()
@@ -186,14 +209,14 @@ def warn_of_crossings(depths: pd.DataFrame, what: str = "curves") -> None:
         warn(
             CrossingWarning,
             f"The {what} cross: the {kind} with duration between {pairs}. No rain does that; "
-            "it comes from fitting each duration on its own. The depths are left as fitted. "
-            "For a table that is consistent, use tx.design (tenax design).",
+            "the paper's method fits each duration on its own. For a table that is consistent, "
+            "leave out paper=True (--paper).",
         )
 
 
 def crossings_of(depths: pd.DataFrame) -> pd.DataFrame:
     rows = []
-    for period, depth in depths.to_dict().items():  # a grid does this for every cell
+    for period, depth in depths.to_dict().items():
         for short, long in combinations(depths.index, 2):
             if depth[long] < depth[short] * (1 - 1e-9):
                 rows.append((period, short, long, "depth falls"))

@@ -20,8 +20,9 @@ class DepthOptions:
     replicates: int = 1000
     level: float = 0.9
     seed: int = 0
-    expanded: bool = False
+    expanded: bool | None = None
     sliding: bool = False
+    paper: bool = False
 
     def __post_init__(self) -> None:
         # A wrong option is refused even where it would have no effect.

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Floats
-from tenaxlib._numerics.resampling import ends, expanded_level
+from tenaxlib._numerics.resampling import ends
 from tenaxlib._text import counted, option
 from tenaxlib.errors import InputError, blaming
 from tenaxlib.models.base import PERIODS, checked_periods
@@ -65,11 +65,11 @@ def project(
     *,
     bootstrap: Bootstrap | None = None,
     level: float = 0.9,
-    expanded: bool = False,
+    expanded: bool | None = None,
 ) -> Projection:
     """Shift a model by each member of an ensemble, and gather the return levels.
 
-    Warns once if any member leans on temperatures beyond those that `model` was fitted to.
+    Warns once if any member rests almost wholly on unobserved temperatures.
 
     Parameters
     ----------
@@ -84,8 +84,8 @@ def project(
         `bootstrap(model, events)`, to add the gauge's sampling error to the intervals.
     level : float
         The share that each interval encloses.
-    expanded : bool
-        Widen the intervals from the bootstrap, as `Bootstrap.interval` does.
+    expanded : bool, optional
+        As for `Bootstrap.interval`.
 
     Returns
     -------
@@ -122,8 +122,8 @@ def project(
     columns["ensemble_lower"], columns["ensemble_upper"] = ends(rows, level)
     if bootstrap is not None:
         require_bootstrap_of(model, bootstrap)
-        share = expanded_level(level, bootstrap.year_counts.shape[1]) if expanded else level
-        columns |= _intervals(bootstrap, changes, members.columns, share)
+        share = bootstrap.share(level, expanded)
+        columns |= _intervals(bootstrap, changes, members.columns, level, share)
     return Projection(changes, members, pd.DataFrame(columns, members.columns), level)
 
 
@@ -160,7 +160,7 @@ def require_plausible(name: str, values: Floats) -> None:
 
 
 def _intervals(
-    bootstrap: Bootstrap, changes: pd.DataFrame, periods: pd.Index, level: float
+    bootstrap: Bootstrap, changes: pd.DataFrame, periods: pd.Index, level: float, share: float
 ) -> dict[str, Floats]:
     """Pair every replicate with every member: the gauge's errors and the models' are unrelated."""
     replicates = cast(list[Tenax], list(bootstrap.models.values()))
@@ -170,8 +170,10 @@ def _intervals(
     future = pooled.reshape(len(replicates), len(rows), len(periods))
     present = bootstrap.return_levels(periods).to_numpy()[:, None]
     ratio = np.divide(future, present, out=np.full_like(future, np.inf), where=present < np.inf)
-    both = percentile_interval(pd.DataFrame(pooled, columns=periods), level)
-    sampling = percentile_interval(pd.DataFrame(np.median(future, axis=1), columns=periods), level)
+    both = percentile_interval(pd.DataFrame(pooled, columns=periods), level, share)
+    sampling = percentile_interval(
+        pd.DataFrame(np.median(future, axis=1), columns=periods), level, share
+    )
     columns = {**sampling.add_prefix("sampling_"), **both.add_prefix("projected_")}
-    columns["change_lower"], columns["change_upper"] = ends(ratio.reshape(pooled.shape) - 1, level)
+    columns["change_lower"], columns["change_upper"] = ends(ratio.reshape(pooled.shape) - 1, share)
     return columns

@@ -15,6 +15,8 @@ from tenaxlib.models.base import check_sample
 from tenaxlib.models.smev import ranked, weibull_line
 
 CANDIDATES = tuple(step / 20 for step in range(19))
+# The test is weak and often passes far lower, where light storms flatten the fitted tail.
+_LOWEST_CHOICE = 0.9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,7 +26,8 @@ class TailTest:
     Attributes
     ----------
     threshold_quantile : float or None
-        The lowest candidate that passes, as all those above it do. None if no threshold fits.
+        The lowest candidate that may be chosen and passes, as all those above it do. None if no
+        threshold fits.
     table : pandas.DataFrame
         For each candidate quantile: the `threshold` (mm), the `scale` (mm) and `shape` fitted
         without the maxima, how many maxima fall `below` and `above` their band, the share that
@@ -73,11 +76,12 @@ class TailTest:
 
 def tail_test(
     events: Events,
-    quantiles: ArrayLike = CANDIDATES,
+    quantiles: ArrayLike | None = None,
     *,
     level: float = 0.9,
     simulations: int = 10_000,
     seed: int = 0,
+    paper: bool = False,
 ) -> TailTest:
     """Find the threshold above which the events have a Weibull tail, if there is one.
 
@@ -89,11 +93,14 @@ def tail_test(
     Parameters
     ----------
     events : Events
-    quantiles : array_like
-        The candidate thresholds, as quantiles of the depths. The default is 0, 0.05, ..., 0.9.
+    quantiles : array_like, optional
+        The candidate thresholds, as quantiles of the depths. By default the table shows 0, 0.05,
+        ..., 0.9, but no threshold below 0.9 is chosen.
     level : float
         The share of the simulated records that each band holds.
     simulations, seed : int
+    paper : bool
+        Choose among all the default candidates, as Marra et al. 2020 do.
 
     Returns
     -------
@@ -105,6 +112,9 @@ def tail_test(
     >>> tx.tail_test(events, [0.1, 0.9]).table["rejected"].to_dict()
     {0.1: True, 0.9: False}
     """
+    lowest = _LOWEST_CHOICE if quantiles is None and not paper else 0.0
+    if quantiles is None:
+        quantiles = CANDIDATES
     candidates = np.unique(check.floats("quantiles", quantiles).round(10)).tolist()
     if not [check.fraction("A candidate quantile", q) for q in candidates]:
         raise InputError("quantiles is empty. Give candidate thresholds, such as [0.75, 0.9].")
@@ -146,6 +156,7 @@ def tail_test(
     table["outside"] = (table["below"] + table["above"]) / len(ranks)
     table["rejected"] = table["outside"] > allowed + 1e-9
     passing = table.index[~table["rejected"][::-1].cummax()[::-1]]
+    passing = passing[passing >= lowest]
     maxima = pd.DataFrame(
         {"depth": depths, "rank": ranks, "lower": lower, "upper": upper},
         index=pd.Index(np.array(events.years)[year[is_maximum]], name="year"),
@@ -167,10 +178,10 @@ def _exponentials_at(ranks: Ints, count: int, records: int, rng: np.random.Gener
     return -np.log1p(-sums[:, :-1] / sums[:, -1:])
 
 
-def passed_tail_test(events: Events, seed: int) -> TailTest:
+def passed_tail_test(events: Events, seed: int, paper: bool) -> TailTest:
     """`tail_test`, for a caller that cannot go on without a threshold."""
     with quietly(TailWarning):
-        test = tail_test(events, seed=seed)
+        test = tail_test(events, seed=seed, paper=paper)
     if test.threshold_quantile is None:
         raise FitError(
             f"{test.verdict} Leave this duration out, or choose --threshold-quantile yourself "

@@ -19,7 +19,7 @@ from typing import Annotated, Any, Literal, TypeVar, dataclass_transform
 import typer
 
 from tenaxlib.cli.options import (
-    DesignEventOptions,
+    DropSuspect,
     Durations,
     EnsembleOptions,
     EventOptions,
@@ -27,8 +27,10 @@ from tenaxlib.cli.options import (
     Files,
     GridModelOptions,
     Json,
+    KeepSuspect,
     ModelOptions,
     OneDuration,
+    Paper,
     ProjectionOptions,
     Replicates,
     ResultOptions,
@@ -121,12 +123,12 @@ class Design:
     ] = None
     durations: Durations = None
     return_periods: Annotated[
-        str, _result(help="In years. 1 and 0.5 mean once and twice a year.")
+        str, _result(help="Mean years between exceedances; 0.5 is twice a year.")
     ] = "2,5,10,20,50,100"
     ratios: Annotated[
         str | None, _result(help="A standard's shares of the hourly depth: 10min=0.6,30min=0.85.")
     ] = None
-    sliding: Sliding = False
+    sliding: Sliding = True
     replicates: Replicates = 1000
     level: Annotated[float, _result(help="How often the interval should hold the truth.")] = 0.9
     seed: Seed = 0
@@ -145,7 +147,7 @@ class Design:
     storm_peak: Annotated[float, _output(help="When Chicago's peaks, 0 to 1.", min=0, max=1)] = 0.4
     change: ProjectionOptions
     models: EnsembleOptions
-    conventions: DesignEventOptions
+    conventions: EventOptions
     wide: Annotated[bool, _file("--wide", help="Each column is another gauge's rain.")] = False
     reading: FileOptions
 
@@ -160,6 +162,7 @@ class Fit:
     json: Json = False
     change: ProjectionOptions
     models: EnsembleOptions
+    paper: Paper = False
     choices: ModelOptions
     conventions: EventOptions
     reading: FileOptions
@@ -173,6 +176,7 @@ class Idf:
     files: Files
     durations: Durations = None
     results: ResultOptions
+    sliding: Sliding = None
     json: Json = False
     csv: Annotated[Path | None, _output(help="Write the table to this file.")] = None
     plot: Annotated[Path | None, _output(help="Draw the curves: .png, .svg or .pdf.")] = None
@@ -182,11 +186,12 @@ class Idf:
     change: ProjectionOptions
     model: Annotated[Literal["smev", "tenax"], _model(help="SMEV needs rain alone.")] = "smev"
     tail_test: Annotated[
-        bool, _model("--tail-test", help="Let the Weibull tail test pick SMEV's thresholds.")
+        bool, _model("--tail-test", help="Stop if the Weibull tail test rejects SMEV's tail.")
     ] = False
     censor_maxima: Annotated[
         bool, _model("--censor-maxima", help="Fit SMEV without the annual maxima's depths.")
     ] = False
+    paper: Paper = False
     choices: ModelOptions
     conventions: EventOptions
     reading: FileOptions
@@ -206,9 +211,10 @@ class Report:
     durations: Durations = None
     split: Annotated[int | None, _result(help="The hindcast's first predicted year.")] = None
     results: ResultOptions
-    sliding: Sliding = False
+    sliding: Sliding = None
     change: ProjectionOptions
     models: EnsembleOptions
+    paper: Paper = False
     choices: ModelOptions
     conventions: EventOptions
     reading: FileOptions
@@ -246,7 +252,10 @@ class Grid:
         Literal["end", "start", "middle"] | None, _file(help="If there are no time bounds.")
     ] = None
     cumulative: Annotated[bool | None, _file(help="Is the rain a running total?")] = None
+    keep_suspect: KeepSuspect = False
+    drop_suspect: DropSuspect = False
     model: Annotated[Literal["tenax", "smev"] | None, _model(help="SMEV needs rain alone.")] = None
+    paper: Paper = False
     choices: GridModelOptions
     conventions: EventOptions
 

@@ -40,7 +40,7 @@ def run(given: commands.Design, messages: list[str]) -> str:
                 periods,
                 warming=shifts,
                 ratios=ratios,
-                sliding=given.sliding,
+                sliding=bool(given.sliding),
                 replicates=given.replicates,
                 level=given.level,
                 seed=given.seed,
@@ -52,7 +52,7 @@ def run(given: commands.Design, messages: list[str]) -> str:
         region = region.with_duration(length)
     result = region if given.site is None else sites.site_of(region, given.site)
     aside = sites.sort_warnings(held, region, result)
-    notes += stations.notes + sites.compare_with_model(result, shifts)
+    notes += stations.notes + sites.compare_with_model(result, shifts, given.models.point)
     lead = result.table[result.table["period"] == period]
     lead = lead[lead["minutes"] == (length / 60 if length else lead["minutes"].min())]
     _write(given, result, region, lead, stations.files, messages, notes + aside)

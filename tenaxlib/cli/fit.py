@@ -12,12 +12,14 @@ from tenaxlib.workflows.depths import depth_table, with_b_zero
 
 
 def run(given: Fit, messages: list[str]) -> str:
-    options = depth_options(given.results)
+    options = depth_options(given.results, given.paper)
     shifts, _ = shifts_of(given.models, given.change, given.conventions)
     options = replace(options, shifts=shifts)
     record = read_record(*given.files, **given.reading.keywords())
-    events = ordinary_events(record, given.duration, **given.conventions.keywords())
-    model = Tenax.fit(events, **given.choices.keywords())
+    events = ordinary_events(
+        record, given.duration, paper=given.paper, **given.conventions.keywords()
+    )
+    model = Tenax.fit(events, paper=given.paper, **given.choices.keywords())
     checks = warned_checks(model, events, max(options.periods), options.seed)
     with progress("Bootstrap", total=options.replicates) as advance:
         depths = with_b_zero(depth_table(model, events, options, advance), shifts)

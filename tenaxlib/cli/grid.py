@@ -10,7 +10,7 @@ from tenaxlib import _cf as cf
 from tenaxlib._text import counted
 from tenaxlib.cli import commands, outputs, workers
 from tenaxlib.cli.inputs import delta_mu_of
-from tenaxlib.cli.options import ModelOptions, numbers
+from tenaxlib.cli.options import GridModelOptions, numbers
 from tenaxlib.cli.provenance import command_line
 from tenaxlib.errors import InputError, blaming
 from tenaxlib.grid.fitting import fit_grid
@@ -39,7 +39,8 @@ def run(given: commands.Grid, messages: list[str]) -> str:
         contents[given.plot] = picture(grid_figure(levels), given.plot.suffix)
     outputs.write(contents)
     cells = counted(levels["status"][0].size, "cell")
-    return f"Wrote {typer.format_filename(given.output)}, with answers in {fitted} of {cells}."
+    wrote = f"Wrote {typer.format_filename(given.output)}, with answers in {fitted} of {cells}."
+    return f"{wrote} The depths are for the grid's fixed steps."
 
 
 def _levels(given: commands.Grid, arguments: dict[str, Any], scratch: Path) -> Any:
@@ -68,14 +69,10 @@ def _as_netcdf(levels: Any) -> bytes:
 
 
 def _arguments(given: commands.Grid) -> dict[str, Any]:
-    usual = ModelOptions().keywords()
-    choices = {k: v for k, v in given.choices.keywords().items() if v != usual[k]}
-    if "temperature" in choices:
-        raise InputError(
-            "A grid takes the paper's temperature model. Leave out --temperature-model."
-        )
+    usual = GridModelOptions().keywords()
+    choices = {k: v for k, v in given.choices.keywords().items() if v != usual.get(k)}
     plain = "model replicates level seed rain temperature rain_unit temperature_unit stamp"
-    plain += " cumulative tile_cells"
+    plain += " cumulative keep_suspect drop_suspect tile_cells paper"
     return {
         "durations": given.durations and given.durations.split(","),
         "periods": numbers("--return-periods", given.return_periods, float),

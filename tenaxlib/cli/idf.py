@@ -10,7 +10,7 @@ from tenaxlib.cli import commands, outputs
 from tenaxlib.cli.inputs import chosen_durations, depth_options, is_given, shift_of
 from tenaxlib.cli.options import ModelOptions
 from tenaxlib.cli.terminal import as_json, progress
-from tenaxlib.errors import FitWarning, InputError, warn
+from tenaxlib.errors import InputError
 from tenaxlib.events.durations import for_each
 from tenaxlib.report.formats import as_csv
 from tenaxlib.report.idf import idf_as_data, idf_as_text
@@ -19,36 +19,41 @@ from tenaxlib.workflows.depths import with_b_zero
 
 
 def run(given: commands.Idf, messages: list[str]) -> str:
-    options = replace(depth_options(given.results), shifts=shift_of(given.change))
+    options = depth_options(given.results, given.paper, given.sliding)
+    options = replace(options, shifts=shift_of(given.change))
     _check(given, projected=options.shifts is not None)
     record = read_record(*given.files, **given.reading.keywords())
     durations = chosen_durations(given.durations, record, given.conventions.dry_gap)
-    conventions = given.conventions.keywords()
+    conventions = given.conventions.keywords() | {"paper": given.paper}
 
     tests = {}
     if given.model == "tenax":
         events = events_by_duration(record, durations, **conventions)
-        idf = Idf.fit(events, Tenax, replicates=0, **given.choices.keywords())
+        idf = Idf.fit(events, Tenax, replicates=0, paper=given.paper, **given.choices.keywords())
     else:
         events = events_by_duration(record, durations, **conventions | {"covariate": None})
         quantile: Any = given.choices.threshold_quantile
         if given.tail_test:
-            tests = for_each(events, lambda name: passed_tail_test(events[name], options.seed))
+            tests = for_each(
+                events, lambda name: passed_tail_test(events[name], options.seed, given.paper)
+            )
             quantile = {name: test.threshold_quantile for name, test in tests.items()}
-            _warn_of_low_thresholds(quantile)
         choices = {"threshold_quantile": quantile, "censor_maxima": given.censor_maxima}
         idf = Idf.fit(events, Smev, replicates=0, **choices)
     checks = curves.checks(idf, events, options)
     with progress("Bootstrap", total=options.replicates * len(events)) as advance:
         found = curves.curves_of(idf, events, options, advance)
     found = {name: with_b_zero(depths) for name, depths in found.items()}
+    found = curves.finished(found, options, record.step)
     table = curves.long_table(found)
 
     contents = {}
     if given.csv:
         contents[given.csv] = as_csv(table.dropna(axis=1, how="all"), marked=False)
     if given.storm:
-        storms = curves.storms(idf, events, options, given.storm_period, given.storm_peak)
+        storms = curves.storms(
+            idf, events, options, record.step, given.storm_period, given.storm_peak
+        )
         contents[given.storm] = as_csv(storms.reset_index(), marked=False)
     if given.plot:
         from tenaxlib.report.figures import idf_figure, picture  # matplotlib is slow to load
@@ -57,17 +62,6 @@ def run(given: commands.Idf, messages: list[str]) -> str:
     outputs.write(contents)
     result = idf_as_data(found, table, tests, checks, options) | {"warnings": messages}
     return as_json(result) if given.json else idf_as_text(result, table)
-
-
-def _warn_of_low_thresholds(quantiles: dict[str, float]) -> None:
-    usual = ModelOptions.threshold_quantile
-    if low := [f"{value:g} at {name}" for name, value in quantiles.items() if value < usual]:
-        warn(
-            FitWarning,
-            f"--tail-test takes the lowest threshold quantile that passes: {', '.join(low)}. The "
-            "test is weak, and light storms then shape the tail, which can put the rare depths "
-            f"well too low. Compare with a run without --tail-test, which takes {usual:g}.",
-        )
 
 
 def _check(given: commands.Idf, projected: bool) -> None:

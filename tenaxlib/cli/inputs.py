@@ -27,12 +27,16 @@ from tenaxlib.models.base import checked_periods
 _USUAL = ("10min", "30min", "1h", "3h", "6h", "12h", "24h")
 
 
-def depth_options(results: ResultOptions) -> DepthOptions:
+def depth_options(
+    results: ResultOptions, paper: bool, sliding: bool | None = False
+) -> DepthOptions:
     """Call it first: it checks these options before any long work."""
     check.probability("--level", results.level)
     keywords = asdict(results)
     periods = numbers("--return-periods", keywords.pop("return_periods"), float)
-    return DepthOptions(checked_periods(periods).tolist(), **keywords)
+    if sliding is None:
+        sliding = not paper
+    return DepthOptions(checked_periods(periods).tolist(), sliding=sliding, paper=paper, **keywords)
 
 
 def is_given(context: typer.Context, name: str) -> bool:

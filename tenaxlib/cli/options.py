@@ -40,7 +40,18 @@ Replicates = Annotated[
     int, _result("--bootstrap", help="Replicates; 0 for none.", min=0, max=100_000)
 ]
 Seed = Annotated[int, _result(help="For the bootstrap.", min=0)]
-Sliding = Annotated[bool, _result("--sliding", help="Allow for the peaks that fixed steps miss.")]
+Sliding = Annotated[
+    bool | None, _result(help="Allow for the peaks that fixed steps miss, as is the default.")
+]
+Paper = Annotated[
+    bool, _model("--paper", help="Follow the published method. Other options still win.")
+]
+KeepSuspect = Annotated[
+    bool, _fault("--keep-suspect", help="Keep all rain that looks like a fault.")
+]
+DropSuspect = Annotated[
+    bool, _fault("--drop-suspect", help="Take even a lone huge value as missing.")
+]
 Json = Annotated[bool, _result("--json", help="Print JSON instead of a table.")]
 
 
@@ -51,8 +62,8 @@ class ResultOptions:
     level: Annotated[float, _result(help="The share of replicates in the interval.")] = 0.9
     seed: Seed = 0
     expanded: Annotated[
-        bool, _result("--expanded", help="Widen the intervals to allow for a short record.")
-    ] = False
+        bool | None, _result(help="Widen the intervals for a short record, as is the default.")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -60,11 +71,13 @@ class EventOptions:
     max_missing: Annotated[float, _event(help="The share of a year that may be missing.")] = 0.1
     wet_threshold: Annotated[float, _event(help="The smallest wet step, mm.")] = 0.1
     dry_gap: Annotated[str, _event(help="A longer gap ends a storm.")] = "24h"
-    min_storm: Annotated[str, _event(help="Shorter storms are dropped.")] = "30min"
+    min_storm: Annotated[str | None, _event(help="Drop shorter storms. Default: none.")] = None
     storm_year: Annotated[Literal["end", "start"], _event(help="What dates a storm.")] = "end"
     tie: Annotated[Literal["first", "last"], _event(help="Which equal peak counts.")] = "first"
     season: Annotated[str | None, _event(help="Months to keep, such as 5,6,7,8,9.")] = None
-    cut_storms: Annotated[bool, _event("--cut-storms", help="At the season's edges.")] = False
+    cut_storms: Annotated[
+        bool | None, _event(help="Cut storms at the season's edges, as is the default.")
+    ] = None
     year_start: Annotated[int, _event(help="The month that starts the year.")] = 1
     covariate: Annotated[Literal["air", "dew-point"], _event(help="Which temperature.")] = "air"
     window: Annotated[str, _event(help="Temperature is averaged over this time.")] = "24h"
@@ -78,32 +91,34 @@ class EventOptions:
 
 
 @dataclass(frozen=True)
-class DesignEventOptions(EventOptions):
-    min_storm: Annotated[str, _event(help="Shorter storms are dropped.")] = "0min"
-
-
-@dataclass(frozen=True)
-class ModelOptions:
-    b: Annotated[str, _model("--b", help="test, zero, free or a number.")] = "test"
-    link: Annotated[_Link, _model(help="How the shape follows temperature.")] = "linear"
+class GridModelOptions:
+    b: Annotated[
+        str | None, _model("--b", help="prior (the default), test, zero, free or a number.")
+    ] = None
+    link: Annotated[_Link | None, _model(help="How the shape follows temperature.")] = None
     threshold_quantile: Annotated[float, _model(help="Smaller events are censored.")] = 0.9
     significance: Annotated[float, _model(help="The level of the test on b.")] = 0.05
-    temperature_model: Annotated[_Family, _model(help="g(T).")] = "generalized-normal"
     beta: Annotated[str, _model(help="The generalized normal's shape, or free.")] = "4"
-    resolution: Annotated[str | None, _model(help="Allow for the bucket: auto, or mm.")] = None
+    resolution: Annotated[str | None, _model(help="The bucket: auto (the default), mm, or 0.")] = (
+        None
+    )
 
     def keywords(self) -> dict[str, Any]:
         """For `Tenax.fit`."""
-        given = asdict(self) | {"b": _number_or_word(self.b), "beta": _number_or_word(self.beta)}
-        given["resolution"] = self.resolution and _number_or_word(self.resolution)
-        given["temperature"] = given.pop("temperature_model")
+        given = {name: value for name, value in asdict(self).items() if value is not None}
+        for name in given.keys() & {"b", "beta", "resolution"}:
+            given[name] = _number_or_word(given[name])
         return given
 
 
 @dataclass(frozen=True)
-class GridModelOptions(ModelOptions):
-    # A grid takes only the default. The flag stays for the scripts that spell that out.
-    temperature_model: Annotated[_Family, _model(hidden=True)] = "generalized-normal"
+class ModelOptions(GridModelOptions):
+    temperature_model: Annotated[_Family, _model(help="g(T).")] = "generalized-normal"
+
+    def keywords(self) -> dict[str, Any]:
+        given = super().keywords()
+        given["temperature"] = given.pop("temperature_model")
+        return given
 
 
 @dataclass(frozen=True)
@@ -128,9 +143,8 @@ class FileOptions:
     max_rain: Annotated[float | None, _fault(help="More mm in a step are missing.")] = None
     max_dry: Annotated[str | None, _fault(help="Longer runs of zeros are missing: 60D.")] = None
     overlap: Annotated[_Overlap, _fault(help="The file to believe in a conflict.")] = None
-    drop_suspect: Annotated[
-        bool, _fault("--drop-suspect", help="Questioned values are missing.")
-    ] = False
+    keep_suspect: KeepSuspect = False
+    drop_suspect: DropSuspect = False
 
     def keywords(self) -> dict[str, Any]:
         """For `read_record`."""

@@ -8,7 +8,7 @@ from tenaxlib import read_record
 from tenaxlib._text import counted
 from tenaxlib.cli import outputs, provenance
 from tenaxlib.cli.commands import Report
-from tenaxlib.cli.inputs import chosen_durations, depth_options, is_given, shifts_of
+from tenaxlib.cli.inputs import chosen_durations, depth_options, shifts_of
 from tenaxlib.cli.terminal import progress
 from tenaxlib.report.design import design_as_text
 from tenaxlib.report.figures import study_figures
@@ -26,7 +26,7 @@ _TABLES = (
 
 def run(given: Report, messages: list[str]) -> str:
     output = given.output
-    options = depth_options(given.results)
+    options = depth_options(given.results, given.paper, given.sliding)
     outputs.require_ending("--output", output, *outputs.PAGES)
     inputs = [*given.files, *given.models.files()]
     folder = output.with_name(f"{output.stem}_tables")
@@ -36,17 +36,13 @@ def run(given: Report, messages: list[str]) -> str:
     with log.section("Reading the files"):
         shifts, model_notes = shifts_of(given.models, given.change, given.conventions)
         record = read_record(*given.files, **given.reading.keywords())
-    conventions = given.conventions.keywords()
-    if not is_given(given.context, "min_storm"):
-        del conventions["min_storm"]  # the design and the paper's methods each have a default
     options = replace(
         options,
         periods=sorted(set(options.periods)),
         durations=chosen_durations(given.durations, record, given.conventions.dry_gap),
-        conventions=conventions,
-        choices=given.choices.keywords(),
+        conventions=given.conventions.keywords() | {"paper": given.paper},
+        choices=given.choices.keywords() | {"paper": given.paper},
         shifts=shifts,
-        sliding=given.sliding,
     )
     with progress("Report", total=len(STEPS)) as advance:
         study = run_study(record, given.duration, options, given.split, log, advance)
@@ -64,7 +60,7 @@ def run(given: Report, messages: list[str]) -> str:
     outputs.write(contents | {output: page}, folder)
     if log.held_back:
         remarks = counted(log.held_back, "remark")
-        typer.echo(f"Note: The page's diagnostics have {remarks} on the paper's methods.", err=True)
+        typer.echo(f"Note: The page's diagnostics have {remarks} on the single fits.", err=True)
     wrote = f"Wrote {typer.format_filename(output)} and {len(tables)} tables beside it."
     if study.design:
         return f"{design_as_text(study.design, study.design.headline)}\n\n{wrote}"

@@ -12,18 +12,22 @@ from tenaxlib._numerics.globe import kilometres
 from tenaxlib._text import counted
 from tenaxlib.design_table.gauges import spellings
 from tenaxlib.design_table.result import Design
-from tenaxlib.errors import DataWarning, warn
+from tenaxlib.errors import InputError, warn
 
-_OPENINGS = "For |Skipped |The durations at |The depths look too (low|high) at "
+_OPENINGS = "For |Skipped |The durations at |The table for "
 _FARTHEST_MODEL = 200  # km; about half the diagonal of a coarse global model's cell
 
 
 def site_of(region: Design, text: str) -> Design:
+    return region.at(text if text in region.stations.index else _as_position(text) or text)
+
+
+def _as_position(text: str) -> tuple[float, float] | None:
     try:
         latitude, longitude = map(float, text.split(","))
     except ValueError:
-        return region.at(text)
-    return region.at(text if text in region.stations.index else (latitude, longitude))
+        return None
+    return latitude, longitude
 
 
 def sort_warnings(held: Iterable[WarningMessage], region: Design, site: Design) -> list[str]:
@@ -51,22 +55,26 @@ def _pattern(stations: Iterable[str]) -> str:
     return "|".join(re.escape(name) for station in stations for name in spellings(station))
 
 
-def compare_with_model(result: Design, shifts: pd.DataFrame | None) -> list[str]:
-    """Warn if a model's point is far from every station. Return notes on where it lies."""
-    located = result.stations[["latitude", "longitude"]].dropna()
+def compare_with_model(result: Design, shifts: pd.DataFrame | None, point: str | None) -> list[str]:
+    """Refuse a model's point that is not known to be near. Return notes on where it lies."""
+    located = result.stations.dropna(subset="latitude")
     notes = []
     for place in dict.fromkeys([] if shifts is None else shifts.attrs.get("locations", [])):
         where = f"The model's point is at {place[0]:.2f}, {place[1]:.2f}"
-        if located.empty:
-            notes.append(f"{where}. No gauge has a position to compare it with.")
-            continue
-        distances = kilometres([place], located.to_numpy())[0]
-        where += f", {distances.min():.0f} km from {located.index[np.argmin(distances)]}."
-        notes.append(where)
-        if distances.min() > _FARTHEST_MODEL:
-            warn(
-                DataWarning,
-                f"{where} Its changes may not hold there. Choose a nearer one with --point, or "
-                "give a file that covers the place.",
+        if located.empty and not _as_position(point or ""):
+            raise InputError(
+                f"{where}, and no gauge has a position to check that against. Give the site's "
+                "own as --point LATITUDE,LONGITUDE, or add a table of the gauges' positions."
             )
+        if located.empty:  # the reader has checked it against that position
+            notes.append(f"{where}.")
+        for _, group in located.groupby("group"):
+            distances = kilometres([place], group[["latitude", "longitude"]].to_numpy())[0]
+            note = f"{where}, {distances.min():.0f} km from {group.index[np.argmin(distances)]}."
+            if distances.min() > _FARTHEST_MODEL:
+                raise InputError(
+                    f"{note} Its changes do not hold there. Choose a nearer one with --point, give "
+                    "a file that covers the place, or name a nearer gauge with --site."
+                )
+            notes.append(note)
     return notes

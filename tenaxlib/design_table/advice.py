@@ -2,12 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csgraph
 
 from tenaxlib._checks import Flags
-from tenaxlib._numerics.globe import kilometres
 from tenaxlib._text import counted, spell_minutes
-from tenaxlib.design_table.stations import UNLIKELY, chance_of, in_words
 from tenaxlib.errors import (
     DataWarning,
     ExtrapolationWarning,
@@ -18,7 +15,6 @@ from tenaxlib.errors import (
     warn,
 )
 
-_WIDEST_GAP = 300  # km between one group of gauges and the next
 MOST_BENT = 0.03
 _WIDEST_REACH = 2.5  # of an interval's upper end over its depth
 
@@ -44,10 +40,11 @@ def warn_of_skipped(skipped: dict[str, str]) -> None:
 
 
 def warn_of_region(stations: pd.DataFrame, warming: bool) -> None:
+    """`stations` are those that share one curve."""
     if len(stations) == 1:
         warn(
             ShortRecordWarning,
-            "The table rests on one gauge with "
+            f"The table for {stations.index[0]} rests on one gauge with "
             f"{counted(stations['years'].iloc[0], 'valid year')}. Add neighbouring gauges, with "
             "or without temperature, for firmer rare depths.",
         )
@@ -68,19 +65,10 @@ def warn_of_region(stations: pd.DataFrame, warming: bool) -> None:
             f"{'faster' if steeper else 'more slowly'} than theirs, so the shared curve may put "
             f"its depths too {'low' if steeper else 'high'}. Check its record, or run it apart.",
         )
-    _warn_of_distance(stations)
     _warn_of_temperature(stations, warming)
 
 
 def warn_of_depths(stations: pd.DataFrame, table: pd.DataFrame) -> None:
-    # Among many gauges some miss by chance, so each then needs stronger evidence.
-    for _, station in stations[stations["verdict"].isin(["too low", "too high"])].iterrows():
-        if chance_of(int(station["exceeded"]), station["years"]) < UNLIKELY / len(stations):
-            warn(
-                FitWarning,
-                f"{in_words(station)} Compare the GEV of its own maxima, and design for the "
-                "higher of the two.",
-            )
     if stations["bent"].max() > MOST_BENT:
         warn(
             FitWarning,
@@ -103,31 +91,13 @@ def warn_of_depths(stations: pd.DataFrame, table: pd.DataFrame) -> None:
             )
 
 
-def _warn_of_distance(stations: pd.DataFrame) -> None:
-    places = stations[["latitude", "longitude"]].dropna()
-    if len(places) < 2:
-        return
-    distances = kilometres(places.to_numpy(), places.to_numpy())
-    count, groups = csgraph.connected_components(distances <= _WIDEST_GAP)
-    if count > 1:
-        apart = groups != np.bincount(groups).argmax()
-        warn(
-            DataWarning,
-            f"{', '.join(places.index[apart])}: {distances[apart][:, ~apart].min():.0f} km or more "
-            "from the other gauges, which is too far for neighbours that share a climate. Check "
-            "the positions, or design each group apart.",
-        )
-
-
 def _warn_of_temperature(stations: pd.DataFrame, warming: bool) -> None:
     years = stations["years"][stations["has_temperature"]].sum()
     if not years:
-        projected = " The projection simply adds 7 % per degree." if warming else ""
         warn(
             ExtrapolationWarning,
-            "No gauge has a temperature. Where warm storms have the heavier tail, the rare depths "
-            f"and their intervals are then too low.{projected} Add temperatures for twenty years "
-            "or more, at one gauge or over several.",
+            "No gauge has a temperature, so the rare depths may lie near the upper end of their "
+            "intervals. Add temperatures for twenty years or more, at one gauge or over several.",
         )
     elif years < 10 and not stations["has_temperature"].all():
         projected = " The factor for warming rests on them alone." if warming else ""

@@ -11,7 +11,7 @@ from tenaxlib import _checks as check
 from tenaxlib._checks import Floats
 from tenaxlib._text import counted, spell
 from tenaxlib._units import plain
-from tenaxlib.design_table.consistency import sliding_factor
+from tenaxlib.analysis.consistency import sliding_factor
 from tenaxlib.errors import (
     DataWarning,
     FitError,

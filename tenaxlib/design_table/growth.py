@@ -3,8 +3,8 @@
     ln depth(gauge, period) = ln index(gauge) + mean over gauges of ln(level(period) / index)
 
 The index is the mean of a gauge's heaviest events, two for each year, which even a short record
-knows well. The levels are TENAX's, with one b for all the gauges. They are SMEV's where there is
-no temperature.
+knows well. The levels are TENAX's, with one b for all the gauges under the prior of `Tenax.fit`.
+They are SMEV's where there is no temperature.
 
 Every array has a row for each set of year counts. The first row is the record as it is, and the
 others are the bootstrap's replicates.
@@ -16,11 +16,13 @@ from functools import cached_property
 import numpy as np
 
 from tenaxlib._checks import Floats, Ints
+from tenaxlib._numerics.resampling import normal_scores
 from tenaxlib._numerics.weibull_shared import UNIT, Tail, fit_shared_slope
 from tenaxlib.errors import FitWarning, warn
 from tenaxlib.events.sample import Events, year_positions
-from tenaxlib.models.base import attempt, event_exceedance
+from tenaxlib.models.base import attempt
 from tenaxlib.models.buckets import spread_ties
+from tenaxlib.models.magnitude_fit import PRIOR_SD
 from tenaxlib.models.smev import weibull_line
 
 _INDEX_EVENTS = 2  # for each year
@@ -63,11 +65,11 @@ class Sample:
                 self.depth[known], temperature[known], self.year[known], threshold, self.counts
             )
 
-    def heaviest(self, per_year: float, rows: int | None = None) -> tuple[Floats, Floats]:
+    def heaviest(self, per_year: float) -> tuple[Floats, Floats]:
         """The largest depths, and weights that average over `per_year` of them for each year."""
         reach = int(6 * per_year * self.years)  # no replicate needs more than these
-        counts = self.counts[:rows, self.year[::-1][:reach]]
-        wanted = per_year * self.counts[:rows].sum(axis=1, keepdims=True)
+        counts = self.counts[:, self.year[::-1][:reach]]
+        wanted = per_year * self.counts.sum(axis=1, keepdims=True)
         weights = np.diff(np.minimum(counts.cumsum(axis=1), wanted), axis=1, prepend=0)
         return self.depth[::-1][:reach], weights / weights.sum(axis=1, keepdims=True)
 
@@ -78,11 +80,9 @@ class Sample:
     def chance(self, periods: Floats, n: Floats) -> Floats:
         """The chance that one of `n` events a year exceeds the depth of each period.
 
-        A year's maximum has no period of one year or less. Such a period is the mean time
-        between the storms that exceed the depth.
+        A period is the mean time between the storms that exceed the depth, as in sewer standards.
         """
-        annual = event_exceedance(np.maximum(periods, 1.001), n[:, None])
-        return np.where(periods > 1, annual, 1 / (periods * n[:, None])).clip(max=0.99)
+        return (1 / (periods * n[:, None])).clip(max=0.99)
 
     def smev_log_levels(self, periods: Floats) -> Floats:
         log_depths = np.log(self.depth)
@@ -94,6 +94,22 @@ class Sample:
                 line[:] = found
         scale, shape = lines.T[:, :, None]
         return np.log(scale) + np.log(-np.log(self.chance(periods, self.n))) / shape
+
+
+def annual_period(periods: Floats) -> Floats:
+    """The annual maximum's return period, for a depth that storms exceed once in each period."""
+    return -1 / np.expm1(-1 / periods)
+
+
+def temperatures_say(years_with_temperature: float, years: float) -> float:
+    """How much of what TENAX adds to SMEV enters the growth curve, from 0 to 1.
+
+    That excess is seen only where there is a thermometer. A few years of it are mostly noise, so
+    the other gauges take it over only as far as it is known.
+    """
+    share = years_with_temperature / years
+    trust = years_with_temperature**3 / (years_with_temperature**3 + _TRUSTED_YEARS**3)
+    return share + (1 - share) * trust
 
 
 def regional_mean(
@@ -124,7 +140,11 @@ class Pool:
     @cached_property
     def thetas(self) -> list[Floats]:
         """Fitted on first use, since the dew point's pool needs only the fits with b = 0."""
-        return fit_shared_slope(self.tails) if self.tails else []
+        if not self.tails:
+            return []
+        # The replicates vary the prior's mean, for the reason given in `refit_magnitudes`.
+        scores = np.append(0, normal_scores(len(self.samples[0].counts) - 1, stream=2))
+        return fit_shared_slope(self.tails, UNIT * PRIOR_SD * scores, UNIT * PRIOR_SD)
 
     @cached_property
     def levels(self) -> list[Floats]:
@@ -152,10 +172,7 @@ class Pool:
         if not self.warm:
             return growth
 
-        # What TENAX adds to SMEV is seen only where there is a thermometer. A few years of it are
-        # mostly noise, so the other gauges take it over only as far as it is known.
         is_warm = np.array([each in self.warm for each in self.samples])
         excess = regional_mean(self.levels - smev[is_warm], self.warm, warm=True)
-        share = np.average(is_warm, weights=[each.years for each in self.samples])
-        trust = 1 / (1 + (_TRUSTED_YEARS / self.warm_years) ** 3)
-        return growth + excess * (share + (1 - share) * trust)
+        years = np.array([each.years for each in self.samples])
+        return growth + excess * temperatures_say(years[is_warm].sum(), years.sum())

@@ -1,15 +1,19 @@
 """`design`: from records to one table of depths.
 
 1. Take each gauge's ordinary events by duration (`gauges.py`), and screen them (`screening.py`).
-2. For each duration, find each gauge's index, the region's growth curve (`growth.py`) and its
-   factors for a warmer climate (`warming.py`). Smooth those across durations (`shared.py`).
-3. Multiply them into each site's table (`sites.py`), which is made consistent (`consistency.py`)
-   and borrows the durations below its step.
+   Gauges that lie far apart form regions of their own (`places.py`).
+2. For each duration, find each gauge's index (`index.py`), the region's growth curve (`growth.py`)
+   and its factors for a warmer climate (`warming.py`). Smooth those across durations (`shared.py`).
+3. Multiply them into each site's table (`sites.py`), which is made consistent and borrows the
+   durations below its step.
 4. Do all that for the same resamples of the years at every gauge, to get the intervals.
-5. Test each gauge against its own maxima and against the others (`stations.py`).
+5. Test each gauge against its own maxima and against the others (`stations.py`). A gauge whose
+   maxima show the curve to be too low follows their GEV.
 """
 
+import functools
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,26 +24,26 @@ from tenaxlib import _checks as check
 from tenaxlib._checks import Duration, Floats, Ints
 from tenaxlib._numerics.resampling import draw_counts, fewest_replicates
 from tenaxlib._text import spell
+from tenaxlib.analysis.consistency import interpolated, sliding_factor
 from tenaxlib.analysis.options import DepthOptions
 from tenaxlib.analysis.projection import Shifts, checked_shifts
 from tenaxlib.design_table import advice
-from tenaxlib.design_table.consistency import interpolated, sliding_factor
 from tenaxlib.design_table.gauges import Gauge, Source, by_station, gauges_from
-from tenaxlib.design_table.growth import Sample
-from tenaxlib.design_table.places import Positions, placed
+from tenaxlib.design_table.growth import Sample, temperatures_say
+from tenaxlib.design_table.index import shrinkage
+from tenaxlib.design_table.places import Positions, neighbourhoods, placed
 from tenaxlib.design_table.result import Design
 from tenaxlib.design_table.screening import with_sound_thermometers, without_copies
 from tenaxlib.design_table.shared import shared_curves
 from tenaxlib.design_table.sites import Curves, Site, checked_ratios, slopes_to_borrow
-from tenaxlib.design_table.stations import PERIOD, described, steepness, with_homogeneity
+from tenaxlib.design_table.stations import PERIOD, described, gev_floor, steepness, with_homogeneity
 from tenaxlib.errors import FitError, InputError
 from tenaxlib.events.durations import minutes, names
 from tenaxlib.events.ordinary import check_conventions
 from tenaxlib.record import Record
 
 PERIODS = (2, 5, 10, 20, 50, 100)
-_YEARLY = 1 / (1 - np.exp(-1))  # the annual maximum's period for a depth exceeded once a year
-_FOR_THE_TEST = 200  # replicates behind the test of homogeneity, however few the intervals use
+_FOR_THE_NOISE = 200  # resamples behind the shrinkage and the test of homogeneity
 
 
 def design(
@@ -50,7 +54,7 @@ def design(
     warming: float | Shifts | None = None,
     positions: Positions | None = None,
     ratios: Mapping[Duration, float] | None = None,
-    sliding: bool = False,
+    sliding: bool = True,
     replicates: int = 1000,
     level: float = 0.9,
     seed: int = 0,
@@ -59,8 +63,9 @@ def design(
 ) -> Design:
     """A consistent table of design depths with intervals, for one gauge or for neighbours.
 
-    Neighbours share one growth curve, and each keeps its own size of storm. Gauges without
-    temperature take part, and coarse gauges borrow their short durations from the fine ones.
+    Neighbours share one growth curve, and each keeps its own size of storm as far as that is more
+    than chance. Gauges without temperature take part, and coarse gauges borrow their short
+    durations from the fine ones. Gauges that lie over 300 km apart are designed apart.
     A gauge that cannot be fitted is skipped, with a warning.
 
     Parameters
@@ -71,7 +76,7 @@ def design(
     durations : list of str, optional
         Any from the finest step or ratio to 24 h. The default is the usual ones in that range.
     periods : array_like
-        Return periods in years. 1 and 0.5 give the depths exceeded once and twice a year.
+        The mean number of years between the storms that exceed each depth: 0.5 is twice a year.
     warming : float, dict or pandas.DataFrame, optional
         The rise in the local mean temperature of wet days since the record, in °C. It may also
         be an ensemble of shifts, as for `project`.
@@ -81,13 +86,14 @@ def design(
         A standard's depths as shares of the hour's, such as `{"10min": 0.6, "30min": 0.85}`, for
         the durations below a gauge's step. Give another duration the ratio 1 to refer to that.
     sliding : bool
-        Raise the depths to those of windows that slide freely, as national tables do.
+        Raise the depths to those of windows that slide freely, as national tables do. With False
+        they are for each gauge's fixed steps.
     replicates, level, seed
         For the intervals. With no replicates there are none.
     progress : callable, optional
         Called with the share of the fitting that was finished since the last call.
     **conventions
-        Any option of `ordinary_events`. Here `min_storm` is 0, so that no cloudburst is lost.
+        Any option of `ordinary_events`.
 
     Returns
     -------
@@ -104,7 +110,7 @@ def design(
     stations = by_station(records)
     if conventions and not isinstance(next(iter(stations.values())), Record):
         raise InputError(f"The events are made already. Leave out {', '.join(conventions)}.")
-    conventions = check_conventions({"min_storm": "0min"} | conventions)
+    conventions = check_conventions(conventions)
     asked = [] if durations is None else names(durations)
     shares = checked_ratios(ratios)
     shifts = None
@@ -130,10 +136,14 @@ def design(
     gauges, copies = without_copies(placed(gauges, positions))
     gauges = with_sound_thermometers(gauges)
     from_records = isinstance(stations[gauges[0].name], Record)
-    shown = _shown(gauges, shares, 60 * minutes(asked), from_records, skipped)
-    result = _design(gauges, shown, shares, options, skipped | copies, progress)
+    skipped |= copies
+    regions, shown = _regions(gauges, shares, 60 * minutes(asked), from_records, skipped)
+    advance = progress and (lambda share: progress(share / len(regions)))
+    parts = [_design(region, shown, shares, options, advance) for region in regions]
+    result = Design.joined(parts, skipped)
     advice.warn_of_skipped(result.skipped)
-    advice.warn_of_region(result.stations, warming=shifts is not None)
+    for part in parts:
+        advice.warn_of_region(part.stations, warming=shifts is not None)
     advice.warn_of_depths(result.stations, result.table)
     return result
 
@@ -142,12 +152,36 @@ def design_periods(periods: ArrayLike) -> Floats:
     values = np.unique(check.floats("The return period", periods))
     if not len(values) or values[0] < 0.25:
         raise InputError("Give return periods of 0.25 years (four times a year) or more.")
-    if ((values > 1) & (values <= _YEARLY)).any():
-        raise InputError(
-            "A period above 1 is that of the annual maximum, and up to 1.58 years its depth is "
-            "exceeded more than once a year. Give 1 for once a year, or a period of 1.6 or more."
-        )
     return values
+
+
+def _regions(
+    gauges: list[Gauge],
+    ratios: dict[int, float],
+    asked: Floats,
+    from_records: bool,
+    skipped: dict[str, str],
+) -> tuple[list[list[Gauge]], Floats]:
+    """The groups of neighbours, and the durations that all of them can give.
+
+    A group that cannot give those asked for is added to `skipped`, unless none can.
+    """
+    regions = []
+    durations = []
+    refusals = []
+    for region in neighbourhoods(gauges):
+        try:
+            durations.append(_shown(region, ratios, asked, from_records, skipped))
+            regions.append(region)
+        except InputError as error:
+            refusals.append((region, error))
+    if not regions:
+        raise refusals[0][1]
+    for region, refusal in refusals:
+        skipped.update(
+            {gauge.name: f"The other gauges are too far to help. {refusal}" for gauge in region}
+        )
+    return regions, functools.reduce(np.intersect1d, durations)
 
 
 def _shown(
@@ -197,53 +231,79 @@ def _design(
     shown: Floats,
     ratios: dict[int, float],
     options: DepthOptions,
-    skipped: dict[str, str],
     progress: Callable[[float], object] | None,
 ) -> Design:
+    """The design of gauges that share one curve."""
     periods = np.union1d(options.periods, [PERIOD])
     years = np.unique(np.concatenate([gauge.years for gauge in gauges]))
-    draws = draw_counts(len(years), max(options.replicates, _FOR_THE_TEST), options.seed)
-    counts = np.vstack([np.ones(len(years), dtype=int), draws])
-    rows = counts[: 1 + options.replicates]
+    counts = _year_counts(len(years), options.replicates, options.seed)
 
-    shared, b = shared_curves(gauges, _ladder(gauges), years, rows, periods, options, progress)
+    shared, b = shared_curves(gauges, _ladder(gauges), years, counts, periods, options, progress)
     solved = np.isfinite((shared["growth"] + shared.get("blend", 0)).sum(axis=(1, 2)))
     advice.judge_failures(solved)
     factors = {name: values[solved] for name, values in shared.items()}
     growth = factors.pop("growth")
 
     ladder = np.array(_ladder(gauges), dtype=float)
-    common = ladder >= max(gauge.step for gauge in gauges)
-    sites, steepnesses = [], []
-    for gauge in gauges:
-        index, steep = _own(gauge, ladder, years, counts)
-        index = index[: len(rows)][solved]
-        sites.append(Site(gauge.name, index, gauge.step, len(gauge.years), gauge.location))
-        steepnesses.append(steep[:, common].mean(axis=1))
+    lengths = np.array([len(gauge.years) for gauge in gauges])
+    is_measured = np.array([ladder >= gauge.step for gauge in gauges])
+    # These resamples are always the same, so that no depth depends on the seed.
+    fixed = _year_counts(len(years), _FOR_THE_NOISE, seed=0)
+    indices = np.array([_log_index(gauge, ladder, years, fixed) for gauge in gauges])
+    sites = []
+    for gauge, move in zip(gauges, shrinkage(indices, lengths, is_measured), strict=True):
+        index = _log_index(gauge, ladder, years, counts)[solved] + move
+        sites.append(Site(gauge.name, index, gauge.step, len(gauge.years), gauge.location, move))
     knots, slopes = slopes_to_borrow(sites, ladder, growth, ratios)
-    curves = Curves(ladder, periods, growth, factors, knots, slopes, options)
+    has_temperature = [bool(gauge.temperatures) for gauge in gauges]
+    curves = Curves(
+        ladder,
+        periods,
+        growth,
+        factors,
+        knots,
+        slopes,
+        options,
+        b=pd.Series(b, pd.Index(ladder / 60, name="minutes"), name="b"),
+        without_temperature=1 - temperatures_say(lengths[has_temperature].sum(), lengths.sum()),
+    )
 
     facts = [described(curves, site, gauge) for site, gauge in zip(sites, gauges, strict=True)]
-    stations = pd.DataFrame(facts).set_index("station")
+    for number, gauge in enumerate(gauges):
+        if facts[number]["verdict"] == "too low":
+            floor = gev_floor(curves, gauge, len(counts))[solved]
+            sites[number] = replace(sites[number], floor=floor)
+    common = ladder[is_measured.all(axis=0)]
+    steepnesses = [_steepness(gauge, common, years, fixed) for gauge in gauges]
     return Design(
         table=pd.concat([curves.table(site, shown) for site in sites], ignore_index=True),
-        stations=with_homogeneity(stations, np.array(steepnesses)),
-        skipped=skipped,
-        b=pd.Series(b, pd.Index(ladder / 60, name="minutes"), name="b"),
+        stations=with_homogeneity(pd.DataFrame(facts).set_index("station"), np.array(steepnesses)),
+        skipped={},
+        b=curves.b,
         shifts=options.shifts,
         sliding=options.sliding,
         level=options.level,
         gauges=gauges,
-        _curves=curves,
+        _curves={site.name: curves for site in sites},
         _sites={site.name: site for site in sites},
     )
 
 
-def _own(gauge: Gauge, ladder: Floats, years: Ints, counts: Ints) -> tuple[Floats, Floats]:
-    """A gauge's ln(index) for sliding windows and its steepness, by row and duration."""
-    own = gauge.durations
+def _year_counts(years: int, replicates: int, seed: int) -> Ints:
+    """How often each year counts: once in the first row, and as it is drawn in the others."""
+    return np.vstack([np.ones(years, dtype=int), draw_counts(years, replicates, seed)])
+
+
+def _log_index(gauge: Gauge, ladder: Floats, years: Ints, counts: Ints) -> Floats:
+    """A gauge's ln(index) for sliding windows, by row and duration."""
     samples = [Sample(gauge.name, events, years, counts) for events in gauge.events.values()]
     index = np.array([sample.log_index() for sample in samples])
-    index += np.log(sliding_factor(own / gauge.step))[:, None]
-    steep = np.array([steepness(sample, 1 + _FOR_THE_TEST) for sample in samples])
-    return interpolated(index, own, ladder).T, interpolated(steep, own, ladder).T
+    index += np.log(sliding_factor(gauge.durations / gauge.step))[:, None]
+    return interpolated(index, gauge.durations, ladder).T
+
+
+def _steepness(gauge: Gauge, durations: Floats, years: Ints, counts: Ints) -> Floats:
+    """The steepness of a gauge's tail in each row, as the mean over these durations."""
+    samples = [Sample(gauge.name, events, years, counts) for events in gauge.events.values()]
+    steep = np.array([steepness(sample) for sample in samples])
+    return interpolated(steep, gauge.durations, durations).mean(axis=0)

@@ -1,22 +1,27 @@
 """Where the gauges stand, and the size of the storms at a place between them."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import squareform
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Floats
 from tenaxlib._numerics.globe import kilometres
+from tenaxlib._numerics.resampling import normal_scores
 from tenaxlib.design_table.gauges import Gauge
-from tenaxlib.design_table.sites import Site, normal_scores
+from tenaxlib.design_table.sites import Site
 from tenaxlib.errors import InputError
 
 Positions: TypeAlias = Mapping[Any, tuple[float, float]] | pd.DataFrame
 _FARTHEST = 120  # km from the nearest gauge: about as far as a place has been tested
 _FEWEST_GAUGES = 3
+_WIDEST_GAP = 300  # km, on average, between the gauges of two groups that still share a curve
 _USUAL_SCATTER = 0.1  # of ln(index) among neighbours. It counts as two gauges' evidence.
 
 
@@ -57,6 +62,25 @@ def placed(gauges: list[Gauge], positions: Positions | None) -> list[Gauge]:
     return found
 
 
+def neighbourhoods(gauges: list[Gauge]) -> list[list[Gauge]]:
+    """The groups of gauges that are near enough to share a curve, with the largest first.
+
+    A gauge without a position joins the largest.
+    """
+    locations = {gauge: gauge.location for gauge in gauges if gauge.location}
+    if len(locations) < 2:
+        return [gauges]
+    points = np.array(list(locations.values()))
+    tree = hierarchy.linkage(squareform(kilometres(points, points), checks=False), "average")
+    labels = hierarchy.fcluster(tree, _WIDEST_GAP, "distance")
+    label_of = dict(zip(locations, labels, strict=True))
+    largest = np.bincount(labels).argmax()
+    groups = defaultdict(list)
+    for gauge in gauges:
+        groups[label_of.get(gauge, largest)].append(gauge)
+    return sorted(groups.values(), key=len, reverse=True)
+
+
 def site_between(sites: Sequence[Site], position: tuple[float, float]) -> Site:
     """A place's index is a mean of the gauges', in which the near ones count for more.
 
@@ -85,9 +109,12 @@ def site_between(sites: Sequence[Site], position: tuple[float, float]) -> Site:
     indices = np.array([site.index for site in known])
     weights = _weights(distances, years)
     others = _weights(kilometres(locations, locations) + np.diag([np.inf] * len(known)), years)
-    misses = indices[:, 0] - others @ indices[:, 0]
+    # Shrunk indices would agree with each other better than the gauges do.
+    measured = np.array([site.index[0] - site.shrinkage for site in known])
+    misses = measured - others @ measured
     variance = ((misses**2).sum(axis=0) + 2 * _USUAL_SCATTER**2) / (len(known) + 2)
-    scatter = np.outer(normal_scores(indices.shape[1], stream=1), np.sqrt(variance))
+    scores = np.append(0, normal_scores(indices.shape[1] - 1, stream=1))
+    scatter = np.outer(scores, np.sqrt(variance))
     index = np.tensordot(weights, indices, axes=1) + scatter
     return Site(name, index, step, round(weights @ years), position)
 

@@ -11,9 +11,10 @@ from tenaxlib import _checks as check
 from tenaxlib._checks import Duration, Ints
 from tenaxlib._numerics.globe import kilometres
 from tenaxlib._text import Summarised, counted, spell, spell_minutes
+from tenaxlib.analysis.consistency import interpolated
 from tenaxlib.design_table import advice
-from tenaxlib.design_table.consistency import interpolated
 from tenaxlib.design_table.gauges import Gauge, station_called
+from tenaxlib.design_table.growth import annual_period
 from tenaxlib.design_table.places import checked_position, site_between
 from tenaxlib.design_table.sites import Curves, Site
 from tenaxlib.design_table.stations import described, in_words
@@ -39,28 +40,31 @@ class Design(Summarised):
     Attributes
     ----------
     table : pandas.DataFrame
-        A row for each `station`, duration (`minutes`) and return `period`. `depth` is in mm,
-        between `lower` and `upper`, and `intensity` in mm/h. A depth is `borrowed` if it is
-        shorter than the station's step. With warming, design for `recommended`, which lies between
-        `recommended_lower` and `recommended_upper`. Beside it stand TENAX's forms: `projected`
-        (b = 0, between `projected_lower` and `projected_upper`), `projected_shared_b` and
-        `projected_dew_point`; and two rules of thumb, `seven_percent` and `australian`.
+        A row for each `station`, duration (`minutes`) and `period`, which is the mean time in
+        years between the storms that exceed the depth. `depth` is in mm, between `lower` and
+        `upper`, and `intensity` in mm/h. A depth is `borrowed` if it is shorter than the station's
+        step. With warming, design for `recommended`, which lies between `recommended_lower` and
+        `recommended_upper`. Beside it stand two rules of thumb, `seven_percent` and `australian`,
+        and, if there is a temperature, TENAX's forms: `projected` (b = 0, between
+        `projected_lower` and `projected_upper`), `projected_shared_b` and `projected_dew_point`.
     stations : pandas.DataFrame
         Each station's valid `years`, `has_temperature`, `latitude` and `longitude`. `z` is the
         steepness of its tail against the rest, in standard errors. It `belongs` within `limit`.
-        `step` is in minutes. The `verdict` on its depths is "fits", "too low", "too high", "too
-        short to tell" or "no gauge": at `verdict_minutes`, the 10-year depth was `exceeded` in so
-        many years. `bent` is the largest share by which a depth was moved for consistency.
+        `step` is in minutes. The `verdict` on the fitted curve is "fits", "too low", "too high",
+        "too short to tell" or "no gauge": at `verdict_minutes`, the curve's 10-year depth was
+        `exceeded` in so many years. Where it is too low, the table follows the higher of the curve
+        and `gev`. `bent` is the largest share by which a depth was moved for consistency. Stations
+        with the same `group` share a curve.
     skipped : dict
         The reason for each station that is left out.
     b : pandas.Series
-        The shared change in ln(shape) per °C, by minutes.
+        The shared change in ln(shape) per °C, by minutes: the site's, or the largest group's.
     shifts : pandas.DataFrame or None
         The future climate, with a row for each member.
     sliding : bool
     level : float
     region : pandas.DataFrame or None
-        After `at`, the `stations` of the whole region, with their `distance` from the site in km.
+        After `at`, the `stations` that share the site's curve, with their `distance` in km.
     """
 
     table: pd.DataFrame
@@ -72,8 +76,25 @@ class Design(Summarised):
     level: float
     gauges: list[Gauge]  #: :meta private:
     region: pd.DataFrame | None = None
-    _curves: Curves | None = None
+    _curves: dict[str, Curves] = field(default_factory=dict)  # by station
     _sites: dict[str, Site] = field(default_factory=dict)
+
+    @classmethod
+    def joined(cls, parts: list["Design"], skipped: dict[str, str]) -> "Design":
+        """One design from those of groups that share nothing.
+
+        :meta private:
+        """
+        stations = [part.stations.assign(group=number) for number, part in enumerate(parts, 1)]
+        return replace(
+            parts[0],
+            table=pd.concat([part.table for part in parts], ignore_index=True),
+            stations=pd.concat(stations),
+            skipped=skipped,
+            gauges=[gauge for part in parts for gauge in part.gauges],
+            _curves={name: each for part in parts for name, each in part._curves.items()},  # noqa: SLF001
+            _sites={name: each for part in parts for name, each in part._sites.items()},  # noqa: SLF001
+        )
 
     def at(self, site: str | int | tuple[float, float]) -> "Design":
         """The design of one site, with the strength of the whole region.
@@ -91,29 +112,39 @@ class Design(Summarised):
         >>> region.at((52.0, 5.1)).region["distance"].round().to_dict()
         {'260': 13.0, '240': 39.0, '344': 43.0, '348': 14.0}
         """
+        region = self.stations if self.region is None else self.region
+        positions = region[["latitude", "longitude"]].to_numpy()
         if isinstance(site, str) or np.ndim(site) == 0:
             name = self._name(str(site))
             found = self._sites[name]
             table = self.table[self.table["station"] == name].reset_index(drop=True)
             stations = self.stations.loc[[name]]
-        elif self.region is not None or self._curves is None:
+        elif self.region is not None:
             raise InputError("This is one site's design. Ask the whole region's for a place.")
         else:
             position = checked_position("The site", site)
-            found = site_between(list(self._sites.values()), position)
-            table = self._curves.table(found, 60 * self.table["minutes"].unique())
-            stations = pd.DataFrame([described(self._curves, found)]).set_index("station")
-        region = self.stations if self.region is None else self.region
+            # The place joins the group of the nearest gauge.
+            name = region.index[
+                np.nan_to_num(kilometres([position], positions)[0], nan=np.inf).argmin()
+            ]
+            group = region["group"][name]
+            neighbours = [self._sites[each] for each in region.index[region["group"] == group]]
+            found = site_between(neighbours, position)
+            table = self._curves[name].table(found, 60 * self.table["minutes"].unique())
+            row = described(self._curves[name], found) | {"group": group}
+            stations = pd.DataFrame([row]).set_index("station")
         here = stations[["latitude", "longitude"]].to_numpy()
-        distance = kilometres(here, region[["latitude", "longitude"]].to_numpy())[0]
+        region = region.assign(distance=kilometres(here, positions)[0])
         if len(self.stations) > 1:  # a lone gauge was judged when it was designed
             advice.warn_of_depths(stations, table)
         return replace(
             self,
             table=table,
             stations=stations,
+            b=self._curves[name].b,
             gauges=[gauge for gauge in self.gauges if gauge.name == found.name],
-            region=region.assign(distance=distance),
+            region=region[region["group"] == stations["group"].item()],
+            _curves={found.name: self._curves[name]},
             _sites={found.name: found},
         )
 
@@ -122,8 +153,8 @@ class Design(Summarised):
 
         :meta private:
         """
-        assert self._curves is not None
-        shortest, longest = self._curves.knots[[0, -1]]
+        shortest = max(curves.knots[0] for curves in self._curves.values())
+        longest = min(curves.knots[-1] for curves in self._curves.values())
         if not shortest <= length <= longest:
             raise InputError(
                 f"The depth in {spell(length)} is unknown: the depths run from {spell(shortest)} "
@@ -131,7 +162,7 @@ class Design(Summarised):
                 "longer ones, raise --dry-gap."
             )
         lengths = np.union1d(np.rint(60 * self.table["minutes"]), length)
-        tables = [self._curves.table(site, lengths) for site in self._sites.values()]
+        tables = [self._curves[name].table(site, lengths) for name, site in self._sites.items()]
         return replace(self, table=pd.concat(tables, ignore_index=True))
 
     @property
@@ -175,8 +206,7 @@ class Design(Summarised):
         It is NaN at a duration whose maxima are missing, or too few for a fit.
         """
         depths = self.depths(station) * np.nan
-        periods = depths.columns.to_numpy()
-        annual = np.where(periods > 1, periods, -1 / np.expm1(-1 / periods))
+        annual = annual_period(depths.columns.to_numpy())
         for minutes, maxima in self.maxima(station).dropna(axis=1, how="all").items():
             with quietly(), contextlib.suppress(FitError):
                 depths.loc[minutes] = Gev.fit(maxima.to_numpy()).return_level(annual)
@@ -192,7 +222,11 @@ class Design(Summarised):
             [self.maxima(name) - self.depths(name)[period] for name in self.stations.index]
         )
         flags = gaps[np.isfinite(gaps)] > 0
-        tally = {"maxima": flags.size, "observed": flags.sum(), "expected": flags.size / period}
+        tally = {
+            "maxima": flags.size,
+            "observed": flags.sum(),
+            "expected": flags.size / annual_period(period),
+        }
         return pd.Series({"period": period, **tally})
 
     def depths(self, station: str | None = None, column: str = "depth") -> pd.DataFrame:
@@ -246,24 +280,28 @@ class Design(Summarised):
             The depth in mm of each step, by the minute at which the step ends.
         """
         check.choice("kind", kind, ("chicago", "alternating-block", "euler-2"))
-        depths = self.depths(station, column)[self._period(period)]
-        lengths = self._storm_lengths(duration, step)
-        if self._curves is not None:
-            rows = self._curves.table(self._sites[self._name(station)], lengths.astype(float))
-            depths = rows[rows["period"] == period].set_index("minutes")[column]
-        depths = depths.reindex(lengths / 60)
+        check.choice("column", column, tuple(self.table.columns[3:]))
+        name = self._name(station)
+        period = self._period(period)
+        lengths = self._storm_lengths(self._curves[name], duration, step)
+        rows = self._curves[name].table(self._sites[name], lengths.astype(float))
+        depths = rows[rows["period"] == period].set_index("minutes")[column]
         if depths.isna().any():
-            raise InputError(f"The table has no {column} depths. Give warming, or replicates.")
+            raise InputError(
+                f"The table has no {column} depths. Give warming, replicates or a temperature."
+            )
         if kind == "chicago":
             return chicago_storm(depths, step, peak)
         if kind == "euler-2":
             return euler_storm(depths, step)
         return alternating_block_storm(depths, step)
 
-    def _storm_lengths(self, duration: Duration | None, step: Duration | None) -> Ints:
+    def _storm_lengths(
+        self, curves: Curves, duration: Duration | None, step: Duration | None
+    ) -> Ints:
         """The durations, in seconds, whose depths a storm holds: one step, and whole multiples."""
         asked = np.rint(60 * self.table["minutes"].unique()).astype(np.int64)
-        known = asked if self._curves is None else self._curves.knots.astype(np.int64)
+        known = curves.knots.astype(np.int64)
         whole = asked[-1] if duration is None else check.seconds("duration", duration)
         if not known[0] <= whole <= known[-1]:
             raise InputError(

@@ -7,8 +7,8 @@ import numpy as np
 
 from tenaxlib._checks import Floats, Ints
 from tenaxlib._text import spell
+from tenaxlib.analysis.consistency import smoothed
 from tenaxlib.analysis.options import DepthOptions
-from tenaxlib.design_table.consistency import smoothed
 from tenaxlib.design_table.gauges import Gauge
 from tenaxlib.design_table.growth import Pool, Sample
 from tenaxlib.design_table.warming import log_factors
@@ -41,7 +41,7 @@ def shared_curves(
         pool = Pool(air, periods)
         curves = {"growth": pool.log_growth()}
         if options.shifts is not None:
-            curves |= log_factors(pool, Pool(dew, periods), options.shifts)
+            curves |= log_factors(pool, Pool(dew, periods), options.shifts, length)
         return curves, pool.b
 
     def having(length: int) -> tuple[Gauge, ...]:

@@ -12,10 +12,10 @@ from scipy import special
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Duration, Floats
-from tenaxlib._numerics.resampling import ends, expanded_level
+from tenaxlib._numerics.resampling import ends, expanded_level, normal_scores
 from tenaxlib._text import spell
+from tenaxlib.analysis.consistency import SLOPES, consistent, interpolated, sliding_factor
 from tenaxlib.analysis.options import DepthOptions
-from tenaxlib.design_table.consistency import SLOPES, consistent, interpolated, sliding_factor
 from tenaxlib.design_table.warming import CLAUSIUS_CLAPEYRON, australian_factor
 from tenaxlib.errors import InputError
 from tenaxlib.events.durations import names
@@ -25,6 +25,9 @@ from tenaxlib.events.durations import names
 # in simulations (docs/design.md).
 _LOWER_REACH = 0.95
 _UPPER_REACH = 1.3
+# Rain alone cannot see that warm storms have the heavier tail. At 100 years that has cost 11 % in
+# simulations, so the upper end is raised by (period / 2) to this power.
+_UNSEEN_GROWTH = 0.03
 SLOPE_SCATTER = 0.08  # of d ln(depth) / d ln(duration) among neighbours, as on the Wupper
 _ADVICE = "Give each duration's share of the depth in 1h, such as 10min=0.6 and 30min=0.85."
 
@@ -33,7 +36,9 @@ _ADVICE = "Give each duration's share of the depth in 1h, such as 10min=0.6 and 
 class Site:
     """A gauge, or a place among gauges. `index` is ln(index) by row and duration of the ladder.
 
-    The index is for sliding windows, and has no meaning at durations below the `step`.
+    The index is for sliding windows, and has no meaning at durations below the `step`. It
+    includes the `shrinkage` towards the neighbours. Where the gauge's maxima show the curve to be
+    too low, `floor` holds their GEV's ln(depth), by row, duration and period.
     """
 
     name: str
@@ -41,6 +46,8 @@ class Site:
     step: int
     years: int
     location: tuple[float, float] | None
+    shrinkage: Floats | float = 0.0
+    floor: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +55,7 @@ class Curves:
     """What the sites of a region share. The arrays have the axes rows, durations and periods.
 
     `slopes` holds d ln(depth) / d ln(duration) between the `knots`, for a site to borrow.
+    `b` is by duration, and `without_temperature` the share of the growth that rests on rain alone.
     """
 
     ladder: Floats
@@ -57,6 +65,8 @@ class Curves:
     knots: Floats
     slopes: Floats
     options: DepthOptions
+    b: pd.Series
+    without_temperature: float
 
     def unmended(self, site: Site) -> tuple[Floats, Floats]:
         """The durations from the site's step up, and its ln(depth) before it is made consistent."""
@@ -70,8 +80,10 @@ class Curves:
         """All the durations and today's ln(depth). Those below the site's step are borrowed."""
         own, log_depths = self.unmended(site)
         log_depths = consistent(log_depths, own)
+        if site.floor is not None:
+            log_depths = consistent(np.fmax(log_depths, site.floor), own)
         short = self.knots[self.knots < site.step]
-        error = SLOPE_SCATTER * normal_scores(len(log_depths), stream=0)
+        error = SLOPE_SCATTER * np.append(0, normal_scores(len(log_depths) - 1, stream=0))
         slopes = (self.slopes[:, : len(short)] + error[:, None, None]).clip(*SLOPES)
         rises = slopes * np.diff(np.log([*short, site.step]))[:, None]
         borrowed = log_depths[:, :1] - rises[:, ::-1].cumsum(axis=1)[:, ::-1]
@@ -84,7 +96,9 @@ class Curves:
 
         def depths(log_depths: Floats) -> list[Floats]:
             found = interpolated(log_depths, durations, asked)
-            return with_interval(found, self.options.level, site.years)
+            depth, lower, upper = with_interval(found, self.options.level, site.years)
+            unseen = np.maximum(self.periods / 2, 1) ** (_UNSEEN_GROWTH * self.without_temperature)
+            return [depth, lower, upper * np.tile(unseen, len(asked))]
 
         def future(factor: Floats) -> list[Floats]:
             factor = interpolated(factor, self.ladder, durations)
@@ -98,17 +112,19 @@ class Curves:
         degrees = np.nan
         if (shifts := self.options.shifts) is not None:
             degrees = shifts["delta_mu"].median()
-            projected = future(self.factors["zero_b"])
-            recommended = future(np.maximum(self.factors["blend"], self.factors["rule"]))
+            rule = self.factors["rule"]
+            recommended = future(np.maximum(self.factors["blend"], rule))
             if "dew_point" in self.factors:
                 dew_point = future(self.factors["dew_point"][:1])
             if "shared_b" in self.factors:
-                steep = shared_b = future(self.factors["shared_b"])
+                projected = gentle = future(self.factors["zero_b"])
+                shared_b = steep = future(self.factors["shared_b"])
             else:
                 # Rain alone cannot tell the rate, and short storms may grow at twice the rule's.
-                steep = future(2 * self.factors["rule"])
+                gentle = future(rule)
+                steep = future(2 * rule)
             if self.options.replicates:
-                spanned = [*projected, *recommended, *steep, *dew_point]
+                spanned = [*gentle, *recommended, *steep, *dew_point]
                 recommended[1:] = np.nanmin(spanned, axis=0), np.nanmax(spanned, axis=0)
         table = table.assign(
             depth=depth,
@@ -188,9 +204,3 @@ def with_interval(log_depths: Floats, level: float, years: int) -> list[Floats]:
         lower = ends(log_depths[1:], special.erf(_LOWER_REACH * score))[0]
         upper = ends(log_depths[1:], min(special.erf(_UPPER_REACH * score), 1 - 1e-12))[1]
     return [np.exp(each).ravel() for each in (log_depths[0], lower, upper)]
-
-
-def normal_scores(rows: int, stream: int) -> Floats:
-    """0 for the first row and normal quantiles for the others, in an order for each `stream`."""
-    ranks = np.random.default_rng(stream).permutation(rows - 1)
-    return np.append(0, special.ndtri((ranks + 0.5) / max(rows - 1, 1)))

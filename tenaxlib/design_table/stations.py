@@ -7,13 +7,17 @@ import pandas as pd
 from scipy import special
 
 from tenaxlib._checks import Floats
+from tenaxlib._numerics.gev import from_gumbel
+from tenaxlib._numerics.resampling import draw_counts, resampled
 from tenaxlib._text import counted, spell_minutes
-from tenaxlib.design_table.consistency import consistent, interpolated
+from tenaxlib.analysis.consistency import consistent, interpolated
 from tenaxlib.design_table.gauges import Gauge
 from tenaxlib.design_table.growth import Sample
 from tenaxlib.design_table.sites import Curves, Site
+from tenaxlib.models.gev import estimate
 
 PERIOD = 10  # years: rare enough to matter, and common enough to be counted
+YEARLY_CHANCE = -np.expm1(-1 / PERIOD)  # that a year's maximum exceeds its depth
 UNLIKELY = 0.02  # the chance, at one duration, below which a count speaks against the table
 _SIGNIFICANCE = 0.05  # the share of sound regions in which some gauge may be named a stranger
 
@@ -48,9 +52,11 @@ def described(curves: Curves, site: Site, gauge: Gauge | None = None) -> dict[st
     years = len(gauge.years)
     verdict = "fits" if years >= PERIOD else "too short to tell"
     worst = exceeded.argmax()
-    if chance_of(exceeded.max(), years) < UNLIKELY and exceeded.max() > years / PERIOD:
+    if chance_of(exceeded.max(), years) < UNLIKELY and exceeded.max() > years * YEARLY_CHANCE:
         verdict = "too low"
-    elif chance_of(exceeded.min(), years) < UNLIKELY and exceeded.mean() < years / PERIOD / 2:
+    elif (
+        chance_of(exceeded.min(), years) < UNLIKELY and exceeded.mean() < years * YEARLY_CHANCE / 2
+    ):
         verdict = "too high"
         worst = exceeded.argmin()
     row.update(verdict=verdict, verdict_minutes=own[worst] / 60, exceeded=exceeded[worst])
@@ -59,8 +65,8 @@ def described(curves: Curves, site: Site, gauge: Gauge | None = None) -> dict[st
 
 def chance_of(exceeded: int, years: int) -> float:
     """How likely a right depth is to be exceeded so often or more; or so seldom or less."""
-    at_most = special.bdtr(exceeded, years, 1 / PERIOD)
-    return float(min(at_most, special.bdtrc(exceeded - 1, years, 1 / PERIOD)))
+    at_most = special.bdtr(exceeded, years, YEARLY_CHANCE)
+    return float(min(at_most, special.bdtrc(exceeded - 1, years, YEARLY_CHANCE)))
 
 
 def in_words(station: pd.Series) -> str:
@@ -70,19 +76,43 @@ def in_words(station: pd.Series) -> str:
     years = station["years"]
     if station["verdict"] == "too short to tell":
         return f"With {counted(years, 'year')}, {station.name} is too short to test its depths."
+    expected = years * YEARLY_CHANCE
     count = (
         f"the {PERIOD}-year depth in {spell_minutes(station['verdict_minutes'])} was exceeded in "
-        f"{station['exceeded']:.0f} of {years} years, where {years / PERIOD:.2g} are expected"
+        f"{station['exceeded']:.0f} of {years} years, where {expected:.2g} are expected"
     )
     if station["verdict"] == "fits":
         return f"The depths fit the maxima at {station.name}: at worst, {count}."
-    return f"The depths look {station['verdict']} at {station.name}: {count}."
+    if station["verdict"] == "too low":
+        return (
+            f"The Weibull curve is too low at {station.name}: by that curve, {count}. So the "
+            "depths follow a GEV of the gauge's own maxima wherever that is higher."
+        )
+    return f"The depths look too high at {station.name}: {count}."
 
 
-def steepness(sample: Sample, rows: int) -> Floats:
+def gev_floor(curves: Curves, gauge: Gauge, rows: int) -> Floats:
+    """ln(depth) by a GEV of the gauge's own maxima, by row, duration from its step, and period.
+
+    It is NaN where there is no fit.
+    """
+    gumbel = np.log(curves.periods)  # -ln(-ln G), for a depth that storms exceed once in a period
+    years = len(gauge.years)
+    counts = np.vstack(
+        [np.ones(years, dtype=int), draw_counts(years, rows - 1, curves.options.seed)]
+    )
+    levels = []
+    for maxima in gauge.maxima(curves.options.sliding):
+        location, scale, xi = estimate(resampled(maxima, counts), "l-moments").T[:, :, None]
+        levels.append(location + scale * from_gumbel(gumbel, xi))
+    log_levels = np.log(np.stack(levels, axis=1).clip(min=0.01))
+    return interpolated(log_levels, gauge.durations, curves.ladder[curves.ladder >= gauge.step])
+
+
+def steepness(sample: Sample) -> Floats:
     """ln of how far the heaviest event a year stands above the heaviest six, in each row."""
-    few, few_weights = sample.heaviest(1, rows)
-    many, many_weights = sample.heaviest(6, rows)
+    few, few_weights = sample.heaviest(1)
+    many, many_weights = sample.heaviest(6)
     return np.log(few_weights @ np.log(few) - many_weights @ np.log(many))
 
 

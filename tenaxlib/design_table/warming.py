@@ -17,25 +17,33 @@ from tenaxlib.design_table.growth import Pool, regional_mean
 CLAUSIUS_CLAPEYRON = 0.07  # per °C
 _YEARS_FOR_B = 10  # with temperature: at so many, the blend is halfway to the shared b's factor
 
+# The growth per °C of the recommended 100-year depth, as the mean of the networks that come with
+# the library (data/results/design_rates.csv). It serves where no gauge has a thermometer.
+MEASURED_RATES = {10: 0.12, 60: 0.11, 180: 0.09, 360: 0.08, 1440: 0.07}  # by minutes
+
+# Land has warmed by 1.59 °C while the globe has warmed by 1.09 (IPCC 2021, statement A.1.2).
+_LOCAL_PER_GLOBAL_DEGREE = 1.59 / 1.09
 # Australian Rainfall and Runoff 4.2: the rise in % for each degree of global warming, by hours.
 _AUSTRALIAN_HOURS = (1, 1.5, 2, 3, 4.5, 6, 9, 12, 18, 24)
 _AUSTRALIAN_RATES = (15, 13.7, 12.8, 11.8, 10.8, 10.2, 9.5, 9, 8.4, 8)
 
 
 def australian_factor(degrees: float, minutes: Floats) -> Floats:
+    """For `degrees` of local warming."""
     rates = np.interp(np.log(minutes / 60), np.log(_AUSTRALIAN_HOURS), _AUSTRALIAN_RATES)
-    return (1 + rates / 100) ** degrees
+    return (1 + rates / 100) ** (degrees / _LOCAL_PER_GLOBAL_DEGREE)
 
 
-def log_factors(air: Pool, dew: Pool, shifts: pd.DataFrame) -> dict[str, Floats]:
-    """ln(future / present depth) of one duration by each form, for each row and period.
+def log_factors(air: Pool, dew: Pool, shifts: pd.DataFrame, length: int) -> dict[str, Floats]:
+    """ln(future / present depth) in `length` seconds by each form, for each row and period.
 
     A form that the data do not allow is left out. `dew` has only the first row.
     """
     rows = len(air.samples[0].counts)
     degrees = _median_first(_pairs(shifts, rows)[1][:, 0], len(shifts))
-    rule = np.outer(degrees * np.log1p(CLAUSIUS_CLAPEYRON), np.ones(len(air.periods)))
-    found = {"rule": rule, "zero_b": rule, "blend": rule}
+    degrees = np.outer(degrees, np.ones(len(air.periods)))
+    rate = np.interp(np.log(length / 60), np.log(list(MEASURED_RATES)), [*MEASURED_RATES.values()])
+    found = {"rule": degrees * np.log1p(CLAUSIUS_CLAPEYRON), "blend": degrees * np.log1p(rate)}
     if air.warm:
         found["zero_b"] = _without_b(air, shifts)
         found["shared_b"] = _change(air, air.thetas, air.levels, shifts)

@@ -28,7 +28,7 @@ def events_by_duration(
     durations : iterable of str or timedelta
         Multiples of the record's step. One longer than the dry gap draws a warning.
     **conventions
-        Any option of `ordinary_events`.
+        Any option of `ordinary_events`, such as `paper=True`.
 
     Returns
     -------

@@ -25,6 +25,7 @@ def wet_intervals(
     wet_threshold: float = 0.1,
     season: Iterable[int] | None = None,
     year_start: int = 1,
+    paper: bool = False,
 ) -> Events:
     """Cut the record into back-to-back intervals of `duration`, and keep the wet ones.
 
@@ -51,11 +52,12 @@ def wet_intervals(
     rain = Rain(record.rain, step)
     years = valid_years(calendar.coverage(rain, max_missing), max_missing)
     time, depth = rainy_steps(rain, calendar, years)
-    kept = calendar.in_season(time) & is_wet(depth, wet_threshold)
-    if not kept.any():
+    in_season = calendar.in_season(time)
+    wet = in_season & is_wet(time, depth, wet_threshold, paper)
+    if not wet.any():
         raise InputError("The valid years hold no wet step. Check the rain, or wet_threshold.")
-    time = time[kept]
-    depth = depth[kept]
-    first = np.unique((time - 1) // length, return_index=True)[1]  # a stamp ends its step
-    table = {"year": calendar.year(time[first]), "depth": np.add.reduceat(depth, first)}
+    interval = (time - 1) // length  # a stamp ends its step
+    kept = wet if paper else in_season & np.isin(interval, interval[wet])
+    first = np.unique(interval[kept], return_index=True)[1]
+    table = {"year": calendar.year(time[kept][first]), "depth": np.add.reduceat(depth[kept], first)}
     return Events(pd.DataFrame(table).round(DECIMALS), years=years, duration=spell(length))

@@ -1,7 +1,7 @@
 """Ordinary events: one peak depth, and one temperature, for each storm (Marra et al. 2020).
 
-1. Keep the wet steps of the valid years.
-2. Start a new storm after each dry gap, and drop the storms that are too short.
+1. Keep the rain of the valid years.
+2. Start a new storm after each dry gap between the wet steps.
 3. A storm's event is its largest depth in any window of the chosen duration.
 4. The event's temperature is the mean of the readings in the day before that peak.
 """
@@ -9,13 +9,14 @@
 from collections.abc import Iterable
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Duration
 from tenaxlib._stamps import from_epoch_seconds
 from tenaxlib._text import spell, spell_years
-from tenaxlib.advice.storm_rules import question_rules
+from tenaxlib.advice.storm_rules import question_drizzle
 from tenaxlib.errors import ConventionWarning, DataWarning, InputError, warn
 from tenaxlib.events.covariate import window_means
 from tenaxlib.events.sample import Events
@@ -32,20 +33,19 @@ def ordinary_events(
     max_missing: float = 0.1,
     wet_threshold: float = 0.1,
     dry_gap: Duration = "24h",
-    min_storm: Duration = "30min",
+    min_storm: Duration | None = None,
     storm_year: Literal["end", "start"] = "end",
     tie: Literal["first", "last"] = "first",
     season: Iterable[int] | None = None,
-    cut_storms: bool = False,
+    cut_storms: bool | None = None,
     year_start: int = 1,
     covariate: Literal["air", "dew-point"] | None = "air",
     window: Duration = "24h",
     lead: Duration = "0h",
     near: Duration | None = None,
+    paper: bool = False,
 ) -> Events:
     """Split a record into storms and take each storm's largest depth over `duration`.
-
-    It warns if `wet_threshold`, `min_storm` or `season` moves the mean annual maximum by over 2 %.
 
     Parameters
     ----------
@@ -55,19 +55,21 @@ def ordinary_events(
     max_missing : float
         A year with a larger share of missing steps is dropped. In others they count as dry.
     wet_threshold : float
-        The smallest depth, in mm, that makes a step wet. Anything less is zero.
+        The smallest depth, in mm, that makes a step wet. Steps shorter than ten minutes are judged
+        by the last ten minutes' rain. The wet steps mark the storms, and lighter rain counts
+        towards the depths of the nearest storm.
     dry_gap : str or timedelta
         Wet stamps further apart than this belong to different storms.
-    min_storm : str or timedelta
-        Shorter storms are dropped.
+    min_storm : str or timedelta, optional
+        Shorter storms are dropped. By default all are kept.
     storm_year : {"end", "start"}
         The stamp that decides a storm's year and season.
     tie : {"first", "last"}
         Which of a storm's equal windows is its peak.
     season : iterable of int, optional
         The months to keep (1 is January). Only they count towards `max_missing`.
-    cut_storms : bool
-        Cut the storms at the edges of the season. Otherwise each is in or out as a whole.
+    cut_storms : bool, optional
+        By default storms are cut at the season's edges. With False each is in or out as a whole.
     year_start : int
         The month that starts the year. A year is named after the calendar year it starts in.
     covariate : {"air", "dew-point", None}
@@ -77,6 +79,9 @@ def ordinary_events(
     near : str or timedelta, optional
         How far the nearest temperature stamp may be from the window's end. The default is the
         temperature's own step.
+    paper : bool
+        Follow Marra et al. 2024: a step below `wet_threshold` is zero, `min_storm` is 30 minutes,
+        and storms are not cut. An argument that you give still wins.
 
     Returns
     -------
@@ -90,6 +95,7 @@ def ordinary_events(
     (38, ['year', 'start', 'end', 'total', 'peak', 'depth', 'temperature'])
     """
     require_record(record)
+    min_storm, cut_storms = _storm_defaults(min_storm, cut_storms, paper)
     # From here on, times and lengths of time are whole seconds.
     step = check.seconds("step", record.step)
     length = step if duration is None else check.seconds("duration", duration)
@@ -109,7 +115,7 @@ def ordinary_events(
     years = valid_years(coverage, max_missing)
     time, depth = rainy_steps(rain, calendar, years)
 
-    rules = StormRules(step, wet_threshold, gap, shortest, storm_year, cut_storms, calendar)
+    rules = StormRules(step, wet_threshold, gap, shortest, storm_year, cut_storms, calendar, paper)
     storms, short = rules.storms(time, depth)
     if not len(storms.sizes):
         raise InputError(
@@ -128,8 +134,8 @@ def ordinary_events(
     }
     if readings is not None:
         columns["temperature"] = window_means(readings, peak - ahead, span, reach)
-    maxima = rules.annual_maxima(storms, peak_depth, years)
-    if empty := years[maxima == 0].tolist():
+    empty = np.setdiff1d(years, columns["year"]).tolist()
+    if empty:
         warn(
             DataWarning,
             f"No storm falls in {spell_years(empty)}, which lowers the number of events a year. "
@@ -142,8 +148,19 @@ def ordinary_events(
         coverage=coverage,
         short_storms=len(short.sizes),
     )
-    question_rules(rules, time, depth, short, events, maxima, length)
+    question_drizzle(rules, time, depth, events)
     return events
+
+
+def _storm_defaults(
+    min_storm: Duration | None, cut_storms: bool | None, paper: bool
+) -> tuple[Duration, bool]:
+    """The paper's two rules can lose a cloudburst, or a storm that outlasts the season."""
+    if min_storm is None:
+        min_storm = "30min" if paper else "0min"
+    if cut_storms is None:
+        cut_storms = not paper
+    return min_storm, cut_storms
 
 
 def check_lengths(duration: int, dry_gap: int, step: int) -> None:
@@ -184,4 +201,8 @@ def check_conventions(given: dict[str, Any]) -> dict[str, Any]:
     defaults = ordinary_events.__kwdefaults__ or {}
     if unknown := sorted(set(given) - set(defaults)):
         raise InputError(f"There is no option {unknown[0]}. Those for storms are {list(defaults)}.")
-    return defaults | given
+    options = defaults | given
+    options["min_storm"], options["cut_storms"] = _storm_defaults(
+        options["min_storm"], options["cut_storms"], options["paper"]
+    )
+    return options

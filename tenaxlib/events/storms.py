@@ -1,48 +1,55 @@
-"""Storms and their peaks, found from the wet steps alone. Times are in seconds."""
+"""Storms and their peaks, found from the steps with rain alone. Times are in seconds."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Flags, Floats, Ints
-from tenaxlib.events.years import Calendar, yearly_maxima
+from tenaxlib.events.years import Calendar
 from tenaxlib.quality import Rain
 
 # Depths are summed as integers and rounded, so that 0.1 + 0.2 equals 0.3 wherever in the
 # record it falls. It matters: many events sit exactly on the censoring threshold.
 _UNITS_PER_MM = 1e12
 DECIMALS = 8
+_PAPER_STEP = 600  # the wet threshold is meant for steps of ten minutes or longer
 
 
 @dataclass(frozen=True)
 class Storms:
-    """The wet steps of a series of storms, laid end to end."""
+    """The rainy steps of a series of storms, laid end to end."""
 
     time: Ints
     depth: Floats
-    sizes: Ints  # the number of wet steps in each storm
+    sizes: Ints  # the number of those steps in each storm
+    start: Ints  # each storm's first wet stamp
+    end: Ints  # and its last
 
     @classmethod
     def split(cls, time: Ints, depth: Floats, dry_gap: int) -> "Storms":
         """Start a new storm wherever two wet stamps are more than `dry_gap` apart."""
         first = np.flatnonzero(np.diff(time, prepend=time[:1] - dry_gap - 1) > dry_gap)
-        return cls(time, depth, np.diff(first, append=len(time)))
+        sizes = np.diff(first, append=len(time))
+        return cls(time, depth, sizes, time[first], time[first + sizes - 1])
+
+    def with_light_rain(self, time: Ints, depth: Floats, dry_gap: int) -> "Storms":
+        """The same storms, each with all the rainy steps that are nearest to it.
+
+        A step that is more than `dry_gap` from every storm belongs to none.
+        """
+        if len(time) == len(self.time) or not len(self.sizes):
+            return self
+        halfway = (self.end[:-1] + self.start[1:]) // 2
+        storm = np.searchsorted(halfway, time)
+        near = (time >= self.start[storm] - dry_gap) & (time <= self.end[storm] + dry_gap)
+        return Storms(time[near], depth[near], np.bincount(storm[near]), self.start, self.end)
 
     @cached_property
     def first(self) -> Ints:
-        """The position of each storm's first wet step."""
+        """The position of each storm's first step."""
         return np.cumsum(self.sizes) - self.sizes
-
-    @cached_property
-    def start(self) -> Ints:
-        return self.time[self.first]
-
-    @cached_property
-    def end(self) -> Ints:
-        return self.time[self.first + self.sizes - 1]
 
     @property
     def total(self) -> Floats:
@@ -52,7 +59,9 @@ class Storms:
         if keep.all():
             return self
         steps = np.repeat(keep, self.sizes)
-        return Storms(self.time[steps], self.depth[steps], self.sizes[keep])
+        return Storms(
+            self.time[steps], self.depth[steps], self.sizes[keep], self.start[keep], self.end[keep]
+        )
 
     def peaks(self, duration: int, step: int, tie: str) -> tuple[Floats, Ints]:
         """Each storm's largest running sum over `duration`, and the stamp of its middle step."""
@@ -61,20 +70,26 @@ class Storms:
             depth, last = self.first_largest(duration, step)
             middle = last - (steps - 1) // 2 * step
         else:  # the last of equal windows is the first when time runs backwards
-            mirror = Storms(-self.time[::-1], self.depth[::-1], self.sizes[::-1])
+            mirror = Storms(
+                -self.time[::-1],
+                self.depth[::-1],
+                self.sizes[::-1],
+                -self.end[::-1],
+                -self.start[::-1],
+            )
             depth, last = mirror.first_largest(duration, step)
             depth = depth[::-1]
             middle = -last[::-1] + steps // 2 * step
         return depth, np.clip(middle, self.start, self.end)
 
     def first_largest(self, duration: int, step: int) -> tuple[Floats, Ints]:
-        """The first of the largest windows always ends on a wet step, so only those are tried."""
+        """The first of the largest windows ends on a rainy step, so only those are tried."""
         first = self.first
         units = np.rint(self.depth * _UNITS_PER_MM)
         if duration > step:
             # The running total may wrap around; differences of it are exact all the same.
             total = np.concatenate([[0], units.astype(np.int64).cumsum()])
-            # The first wet step in each window.
+            # The first rainy step in each window.
             opens = np.searchsorted(self.time, self.time - duration, side="right")
             opens = np.maximum(opens, np.repeat(first, self.sizes))  # the storm's own rain only
             units = total[1:] - total[opens]
@@ -95,25 +110,24 @@ class StormRules:
     storm_year: str
     cut_storms: bool
     calendar: Calendar
+    paper: bool
 
     def storms(self, time: Ints, depth: Floats) -> tuple[Storms, Storms]:
         """The season's storms among these rainy steps: those that count, and those too short."""
-        wet = self.is_wet(depth)
         if self.cut_storms:
-            wet &= self.calendar.in_season(time)
+            inside = self.calendar.in_season(time)
+            time = time[inside]
+            depth = depth[inside]
+        wet = is_wet(time, depth, self.wet_threshold, self.paper)
         storms = Storms.split(time[wet], depth[wet], self.dry_gap)
+        if not self.paper:
+            storms = storms.with_light_rain(time, depth, self.dry_gap)
         in_season = self.calendar.in_season(getattr(storms, self.storm_year))
         long_enough = storms.end - storms.start + self.step >= self.min_storm
         return storms.select(in_season & long_enough), storms.select(in_season & ~long_enough)
 
-    def is_wet(self, depth: Floats) -> Flags:
-        return is_wet(depth, self.wet_threshold)
-
     def year(self, storms: Storms) -> Ints:
         return self.calendar.year(getattr(storms, self.storm_year))
-
-    def annual_maxima(self, storms: Storms, peaks: Floats, years: ArrayLike) -> Floats:
-        return yearly_maxima(self.year(storms), peaks, years)
 
 
 def rainy_steps(rain: Rain, calendar: Calendar, years: Ints) -> tuple[Ints, Floats]:
@@ -122,6 +136,17 @@ def rainy_steps(rain: Rain, calendar: Calendar, years: Ints) -> tuple[Ints, Floa
     return rain.time[usable], rain.depth[usable]
 
 
-def is_wet(depth: Floats, wet_threshold: float) -> Flags:
+def is_wet(time: Ints, depth: Floats, wet_threshold: float, paper: bool) -> Flags:
+    """Whether each rainy step reaches the threshold.
+
+    A gauge that logs every minute splits steady rain into steps that are all too light. So, except
+    in the paper's method, a step is judged by the rain of the ten minutes that end with it.
+    """
     # A depth that rounding has left a hair below the threshold is still wet.
-    return depth >= check.number("wet_threshold", wet_threshold, above=0) - 10.0**-DECIMALS
+    least = check.number("wet_threshold", wet_threshold, above=0) - 10.0**-DECIMALS
+    wet = depth >= least
+    if paper or wet.all():
+        return wet
+    total = np.append(0, depth.cumsum())
+    opens = np.searchsorted(time, time - _PAPER_STEP, side="right")
+    return wet | (total[1:] - total[opens] >= least)

@@ -1,5 +1,6 @@
 """Fit a cell by the steps of `tenax fit`, and turn whatever goes wrong into a code."""
 
+import contextlib
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from tenaxlib._cf import Field
 from tenaxlib._checks import Floats
 from tenaxlib._notes import Notes
 from tenaxlib._text import spell
+from tenaxlib.analysis.consistency import consistent_depths
 from tenaxlib.analysis.idf import crossings_of
 from tenaxlib.analysis.options import DepthOptions
 from tenaxlib.analysis.projection import UNCHANGED
@@ -22,7 +24,7 @@ from tenaxlib.io.options import Options
 from tenaxlib.models.base import FEWEST_IN_TAIL
 from tenaxlib.models.smev import Smev
 from tenaxlib.models.tenax import Tenax
-from tenaxlib.quality import NotDepthsError
+from tenaxlib.quality import NotDepthsError, SuspectError
 from tenaxlib.record import Record
 from tenaxlib.workflows.depths import FUTURE, depth_table, with_future
 
@@ -50,6 +52,8 @@ STATUSES = {
     "running_total_or_moving_sum": "Take a running total's differences with cumulative=True "
     "(--cumulative), as ERA5-Land needs. Of moving sums, keep those that do not overlap. "
     "cumulative=False (--no-cumulative) keeps the values.",
+    "lone_huge_value": "If such values are real, give keep_suspect=True (--keep-suspect); if not, "
+    "drop_suspect=True (--drop-suspect).",
 }
 # The doubts about a cell's answer, with the remedy. Each has the bit of its place here.
 DOUBTS: dict[type[Warning], tuple[str, str]] = {
@@ -58,26 +62,32 @@ DOUBTS: dict[type[Warning], tuple[str, str]] = {
     errors.DataWarning: ("years_without_storms", "Check that gaps are not filled with zeros."),
     errors.ConventionWarning: ("storm_rules_matter", "Fit one such cell alone to see which."),
     errors.ShortRecordWarning: ("short_record", "Their rare levels are rough."),
-    errors.FitWarning: ("doubtful_fit", "Compare with b='zero' (--b zero)."),
-    errors.IntervalWarning: ("doubtful_interval", "Compare with b='zero' (--b zero)."),
+    errors.FitWarning: ("doubtful_fit", "Look at their scaling_rate, or fit one such cell alone."),
+    errors.IntervalWarning: ("doubtful_interval", "Fit one such cell alone to see why."),
     errors.ExtrapolationWarning: ("projection_extrapolates", "Compare with 7 % per degree."),
     SuspectCellWarning: (
         "suspect_values",
-        "Impossible ones were taken as missing, and the others kept. Give one such cell to tenax "
-        "fit (--station-id LAT,LON) to see them.",
+        "Give one such cell to tenax fit (--station-id LAT,LON) to see what was done with them.",
     ),
     errors.CrossingWarning: (
         "curves_cross",
-        "Their durations contradict each other. Set b='zero' (--b zero); for a place where they "
-        "still do, use tenax design (--station-id LAT,LON).",
+        "Their durations contradict each other. Leave out paper=True (--paper).",
     ),
     ImplausibleChangeWarning: (
         "implausible_change",
-        f"Their depths change by over {100 * _STEEPEST:.0f} % a degree. Set b='zero' (--b zero).",
+        f"Their depths change by over {100 * _STEEPEST:.0f} % a degree. Do not use them.",
     ),
 }
 PARAMETERS = {
-    "tenax": {"lambda0": "mm", "a": "K-1", "kappa0": "1", "b": "K-1", "mu": "degC", "sigma": "K"},
+    "tenax": {
+        "lambda0": "mm",
+        "a": "K-1",
+        "kappa0": "1",
+        "b": "K-1",
+        "mu": "degC",
+        "sigma": "K",
+        "scaling_rate": "K-1",
+    },
     "smev": {"scale": "mm", "shape": "1"},
 }
 COUNTS = ("status", "doubts", "events", "years", "n", "annual_rain")
@@ -91,7 +101,7 @@ class Job:
     temperature: Field | None
     options: DepthOptions
     projected: bool
-    cumulative: bool | None = None
+    reading: Options = Options()
 
     @property
     def scalars(self) -> list[str]:
@@ -121,15 +131,20 @@ def fit_cell(job: Job, rain: Floats, temperature: Floats | None, shift: Floats) 
         if findings:
             heard.add(SuspectCellWarning)
         doubts.append(heard)
-    for row in _crossing(job, fits):
-        doubts[row].add(errors.CrossingWarning)
+    if job.options.paper:
+        for row in _crossing(job, fits):
+            doubts[row].add(errors.CrossingWarning)
+    else:
+        _uncross(job, fits)
     return np.array([_row(job, found, heard) for found, heard in zip(fits, doubts, strict=True)])
 
 
 def cell_depths(job: Job, rain: Floats) -> pd.Series:
     """Each step's depth in mm."""
     with errors.quietly():  # differences that were asked for are no doubt
-        return counters.as_depths(job.rain.series(rain), job.rain.step, job.cumulative, Notes())
+        return counters.as_depths(
+            job.rain.series(rain), job.rain.step, job.reading.cumulative, Notes()
+        )
 
 
 def cell_record(job: Job, rain: pd.Series, temperature: pd.Series | None) -> Record:
@@ -145,7 +160,7 @@ def _record(job: Job, rain: Floats, temperature: Floats | None) -> Record | str:
         depths = cell_depths(job, rain)
         if np.isnan(depths.to_numpy()).all():
             return "no_data"
-        depths = faults.checked_rain(depths, job.rain.step, True, Options(), notes)
+        depths = faults.checked_rain(depths, job.rain.step, True, job.reading, notes)
         if job.temperature is None or temperature is None:
             return cell_record(job, depths, None)
         readings = job.temperature.series(temperature)
@@ -156,6 +171,8 @@ def _record(job: Job, rain: Floats, temperature: Floats | None) -> Record | str:
         return cell_record(job, depths, faults.plausible_temperature(readings, True, notes))
     except NotDepthsError:
         return "running_total_or_moving_sum"
+    except SuspectError:
+        return "lone_huge_value"
     except InputError:
         return "impossible_values"
 
@@ -193,6 +210,9 @@ def _fit(job: Job, record: Record | str, duration: str, shift: Floats) -> dict[s
         if _is_implausible(model, depths.columns, shift):
             errors.warn(ImplausibleChangeWarning, "The change is implausible.")
     curves = depths.columns | {"return_level": depths.columns["depth"]}
+    if job.temperature:
+        with contextlib.suppress(FitError):
+            found["scaling_rate"] = model.scaling_rate
     return found | model.parameter_values() | curves | {"status": "fitted"}
 
 
@@ -203,6 +223,17 @@ def _is_implausible(model: Tenax, columns: dict[str, Floats], shift: Floats) -> 
     most = (1 + _STEEPEST) ** degrees * max(n_factor, 1 / n_factor) * (1 + 1e-6)
     future = columns["projected"]
     return bool(((future > most * columns["depth"]) | (future < columns["depth"] / most)).any())
+
+
+def _uncross(job: Job, fits: list[dict[str, Any]]) -> None:
+    """Move the depths of durations that contradict each other, as a design does."""
+    lengths = minutes(job.options.durations)
+    unknown = np.full(len(job.options.periods), np.nan)
+    for name in job.curves:
+        depths = np.array([fit.get(name, unknown) for fit in fits])
+        mended = consistent_depths(depths, lengths, job.options.periods)
+        for fit, row in zip(fits, mended, strict=True):
+            fit[name] = row
 
 
 def _crossing(job: Job, fits: list[dict[str, Any]]) -> list[int]:

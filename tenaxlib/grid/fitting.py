@@ -27,8 +27,9 @@ from tenaxlib.events.durations import names
 from tenaxlib.events.ordinary import check_conventions, check_lengths, ordinary_events
 from tenaxlib.grid.agreement import disagreement
 from tenaxlib.grid.cell import Job, cell_depths, cell_record
+from tenaxlib.io.options import Options
 from tenaxlib.models.base import PERIODS, checked_periods
-from tenaxlib.models.magnitude_fit import Rules
+from tenaxlib.models.magnitude_fit import Rules, default_b_and_link
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -52,7 +53,10 @@ def fit_grid(
     temperature_unit: str | None = None,
     stamp: cf.Stamp = None,
     cumulative: bool | None = None,
+    keep_suspect: bool = False,
+    drop_suspect: bool = False,
     tile_cells: int | None = None,
+    paper: bool = False,
     **options: Any,
 ) -> "xr.Dataset":
     """Fit every cell of a grid as `tenax fit` would. It needs the extra `tenaxlib[grid]`.
@@ -78,8 +82,12 @@ def fit_grid(
     cumulative : bool, optional
         Whether the rain is a running total, as ERA5-Land's is. True takes its differences. By
         default, a cell that looks like one gets no answer.
+    keep_suspect, drop_suspect : bool
+        As for `read_record`. Without either, a cell with a lone huge value gets no answer.
     tile_cells : int, optional
         The cells in one task. The default reads up to 128 MB of each variable.
+    paper : bool
+        Follow the paper in the events, the fit and the intervals, and let the curves cross.
     **options
         Any option of `ordinary_events`, and `b`, `link`, `threshold_quantile`, `significance`,
         `beta` or `resolution` for the fit. For the dew point, name its variable as `temperature`.
@@ -87,13 +95,14 @@ def fit_grid(
     Returns
     -------
     xarray.Dataset
-        `return_level` in mm by `duration`, `period` and place, with the parameters and counts.
+        `return_level` in mm by `duration`, `period` and place, for windows that move by the
+        grid's own steps, with the parameters and counts.
         Where it is NaN, `status` says why. The result is lazy if the input is a Dask array.
 
     Examples
     --------
     >>> grid = tx.datasets.simulate_grid(rows=2, columns=3, years=12)  # simulated
-    >>> tx.fit_grid(grid, ["1h", "6h"], [10, 100], b="zero")["return_level"].shape
+    >>> tx.fit_grid(grid, ["1h", "6h"], [10, 100])["return_level"].shape
     (2, 2, 2, 3)
     """
     cf.require_extra("grid", "xarray", "dask", "cftime")
@@ -122,18 +131,21 @@ def fit_grid(
         cf.require_one_calendar({rain: rain_field.calendar, temperature: warmth.calendar})
     if durations is None or np.size(durations) == 0:  # type: ignore[arg-type]
         durations = [spell(rain_field.step)]
-    choices = _choices(options, is_tenax=warmth is not None)
+    choices = _choices(options, is_tenax=warmth is not None, paper=paper)
     asked = DepthOptions(
         periods=checked_periods(periods).ravel().tolist(),
         durations=names(durations),
         # A cell has one temperature. `_temperature_name` has made sure that it is the right one.
-        conventions=check_conventions(options) | {"covariate": "air" if warmth else None},
+        conventions=check_conventions(options | {"paper": paper})
+        | {"covariate": "air" if warmth else None},
         choices=choices,
         replicates=replicates,
         level=level,
         seed=check.whole("seed", seed, least=0),
+        paper=paper,
     )
-    job = Job(rain_field, warmth, asked, projected, cumulative)
+    reading = Options(cumulative=cumulative, keep_suspect=keep_suspect, drop_suspect=drop_suspect)
+    job = Job(rain_field, warmth, asked, projected, reading)
     series = dataset[rain].transpose(rain_field.dimension, ...)
     _check_time(job, series)
     places = series.isel({rain_field.dimension: 0}, drop=True)
@@ -186,7 +198,7 @@ def _temperature_name(
     return found
 
 
-def _choices(options: dict[str, Any], is_tenax: bool) -> dict[str, Any]:
+def _choices(options: dict[str, Any], is_tenax: bool, paper: bool) -> dict[str, Any]:
     """Take the fit's options out of `options`. A wrong one must not pass for a failed cell."""
     known = ["threshold_quantile", "b", "link", "significance", "beta", "resolution"]
     choices = {name: options.pop(name) for name in known if name in options}
@@ -194,10 +206,17 @@ def _choices(options: dict[str, Any], is_tenax: bool) -> dict[str, Any]:
         raise InputError(
             f"{foreign.pop()} belongs to TENAX, which needs temperature. Leave it out."
         )
-    Rules(**{name: choices[name] for name in choices if name not in ("beta", "resolution")})
-    for name, word in (("beta", "free"), ("resolution", "auto")):
-        if choices.get(name) not in (None, word):
-            check.number(name, choices[name], above=0)
+    b, link = default_b_and_link(choices.get("b"), choices.get("link"), paper)
+    numbers = {
+        name: choices[name] for name in ("threshold_quantile", "significance") if name in choices
+    }
+    Rules(b, link, **numbers)
+    if choices.get("beta", "free") != "free":
+        check.number("beta", choices["beta"], above=0)
+    if choices.get("resolution") not in (None, 0, "auto", "default"):
+        check.number("resolution", choices["resolution"], above=0)
+    if is_tenax:
+        choices |= {"b": b, "link": link, "paper": paper}
     return choices
 
 

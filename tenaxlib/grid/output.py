@@ -22,6 +22,7 @@ _MEANINGS = {
     "projected": ("return level in the shifted climate", "mm"),
     "projected_lower": ("lower end of the interval in the shifted climate", "mm"),
     "projected_upper": ("upper end of the interval in the shifted climate", "mm"),
+    "scaling_rate": ("relative growth of the 10-year depth for one degree", "K-1"),
     "status": ("why the cell has no answer", "1"),
     "doubts": ("the kinds of warning that the cell drew", "1"),
     "events": ("number of ordinary events", "1"),
@@ -37,7 +38,7 @@ def as_dataset(
     options = job.options
     places = _without_clashes(places)
     model = "tenax" if job.temperature else "smev"
-    meanings = _MEANINGS | {n: (f"parameter {n}", unit) for n, unit in PARAMETERS[model].items()}
+    meanings = {n: (f"parameter {n}", unit) for n, unit in PARAMETERS[model].items()} | _MEANINGS
     labels = {name: {"long_name": text, "units": unit} for name, (text, unit) in meanings.items()}
     results = np.moveaxis(results, (-2, -1), (0, 1))
     count = len(options.periods)

@@ -44,6 +44,7 @@ def read_record(
     station_id: str | int | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    keep_suspect: bool = False,
     drop_suspect: bool = False,
 ) -> Record:
     """Read a gauge's record from its files as they were downloaded or saved, zipped or not.
@@ -78,14 +79,17 @@ def read_record(
     max_rain : float, optional
         A larger depth in one step, in mm, is missing. The default is about the world record.
     max_dry : str or timedelta, optional
-        A longer run of zeros, such as "60D", is missing. By default it is only questioned.
+        A longer run of zeros, such as "60D", is missing. The default follows the gauge's climate.
     overlap : {"first", "last"}, optional
         The file, or the row, to believe where two of them conflict.
     station_id, sheet, encoding : str, optional
         The station, in files with several; the workbook's sheet; and the text's encoding.
+    keep_suspect : bool
+        Keep what is otherwise missing: a repeated code, a stuck sensor, totals over several steps
+        or over a gap, months of zeros, and what the provider flags. Keep a lone huge value too.
     drop_suspect : bool
-        Take as missing the rain that is otherwise only questioned: a stuck sensor, totals over
-        several steps, and what the provider flags as doubtful.
+        Take as missing what could be real: a lone huge value, which is otherwise refused, and an
+        unusually long dry spell.
 
     Returns
     -------

@@ -17,6 +17,7 @@ _CHOICES = {
 }
 EVERY_COLUMN = "*"  # as the rain column, for a table with a column for each gauge
 DROP_SUSPECT = "drop_suspect=True (--drop-suspect)"
+KEEP_SUSPECT = "keep_suspect=True (--keep-suspect)"
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,12 @@ class Options:
     station_id: str | int | None = None
     sheet: str | None = None
     encoding: str | None = None
+    keep_suspect: bool = False
     drop_suspect: bool = False
 
     def __post_init__(self) -> None:
+        if self.keep_suspect and self.drop_suspect:
+            raise InputError(f"Give {KEEP_SUSPECT} or {DROP_SUSPECT}, and not both.")
         for name, value in vars(self).items():
             if value is None:
                 continue

@@ -160,7 +160,22 @@ def _named(
             named[name].pieces += haul.pieces
             named[name].notes += haul.notes
             named[name].warnings += haul.warnings
-    return named
+    return _with_lone_thermometer(named)
+
+
+def _with_lone_thermometer(named: dict[str, _Haul]) -> dict[str, _Haul]:
+    """One gauge and one thermometer are one station, wherever their files lie."""
+    roles = {name: {piece.role for piece in haul.pieces} for name, haul in named.items()}
+    gauges = [name for name in named if RAIN in roles[name]]
+    every_role = [role for own in roles.values() for role in own]
+    if len(gauges) != 1 or len(every_role) > len(set(every_role)):
+        return named
+    station = _Haul()
+    for haul in named.values():
+        station.pieces += haul.pieces
+        station.notes += haul.notes
+        station.warnings += haul.warnings
+    return {gauges[0]: station}
 
 
 def _record(haul: _Haul, options: Options, place: tuple[float, float] | None) -> Record:

@@ -36,12 +36,15 @@ class Bootstrap(Summarised):
         How often each year (column) was drawn in each replicate (row).
     model
         The model whose fit was repeated.
+    paper : bool
+        Whether its intervals are the paper's plain percentiles.
     """
 
     models: dict[int, AnnualMaximumModel]
     failures: dict[int, str]
     year_counts: pd.DataFrame
     model: AnnualMaximumModel | None = None
+    paper: bool = False
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -60,17 +63,24 @@ class Bootstrap(Summarised):
         )
 
     def interval(
-        self, periods: ArrayLike, level: float = 0.9, *, expanded: bool = False
+        self, periods: ArrayLike, level: float = 0.9, *, expanded: bool | None = None
     ) -> pd.DataFrame:
-        """The `lower` and `upper` percentiles (mm) that enclose `level` of the replicates.
+        """The `lower` and `upper` ends (mm) of the interval for each period's depth.
 
-        On a short record that interval holds the truth less often than `level` says. `expanded`
-        moves the percentiles outwards to allow for it: a 90 % interval then runs from 2.7 to
-        97.3 for 10 years, and from 4.4 to 95.6 for 40.
+        Plain percentiles of the replicates hold the truth less often than `level` says. So they
+        are `expanded`, except in the paper's method: a 90 % interval runs from the percentile 2.7
+        to 97.3 for 10 years, and from 4.4 to 95.6 for 40.
         """
-        if expanded:
-            level = expanded_level(level, years=self.year_counts.shape[1])
-        return percentile_interval(self.return_levels(periods), level)
+        return percentile_interval(self.return_levels(periods), level, self.share(level, expanded))
+
+    def share(self, level: float, expanded: bool | None) -> float:
+        """The share of the replicates that the interval encloses.
+
+        :meta private:
+        """
+        if expanded is None:
+            expanded = not self.paper
+        return expanded_level(level, years=self.year_counts.shape[1]) if expanded else level
 
     def shifted(self, *changes: Any, **named: Any) -> Self:
         """Return the bootstrap of `model.shifted(...)`: every replicate gets the same changes."""
@@ -98,6 +108,7 @@ def bootstrap(
     seed: int = 0,
     *,
     progress: Callable[[int], object] | None = None,
+    paper: bool | None = None,
 ) -> Bootstrap:
     """Draw the record's years with replacement, and repeat the model's fit on each draw.
 
@@ -111,6 +122,8 @@ def bootstrap(
     replicates, seed : int
     progress : callable, optional
         Called with the number of replicates finished since the last call.
+    paper : bool, optional
+        Give the paper's plain percentile intervals. A TENAX fit with `paper=True` implies it.
 
     Returns
     -------
@@ -155,9 +168,10 @@ def bootstrap(
             f"{message} and are left out of the intervals. The commonest reason: {reason}",
         )
     columns = pd.Index(events.years, name="year")
-    return Bootstrap(
-        models, failures, pd.DataFrame(counts, columns=columns).rename_axis("replicate"), model
-    )
+    year_counts = pd.DataFrame(counts, columns=columns).rename_axis("replicate")
+    if paper is None:
+        paper = model.fitted_origin().choices.get("paper", False)
+    return Bootstrap(models, failures, year_counts, model, paper)
 
 
 def require_bootstrap_of(model: AnnualMaximumModel, resampled: Bootstrap) -> None:
@@ -169,14 +183,16 @@ def require_bootstrap_of(model: AnnualMaximumModel, resampled: Bootstrap) -> Non
         )
 
 
-def percentile_interval(values: pd.DataFrame, level: float) -> pd.DataFrame:
-    """The `lower` and `upper` percentiles that enclose `level` of the rows, for each column."""
+def percentile_interval(
+    values: pd.DataFrame, level: float, share: float | None = None
+) -> pd.DataFrame:
+    """Each column's `lower` and `upper` percentiles, which enclose `share` or else `level`."""
     if len(values) < fewest_replicates(level):
         warn(
             IntervalWarning,
             f"{len(values)} replicates are too few for a {100 * level:g} % interval. Use more.",
         )
-    lower, upper = ends(values.to_numpy(), level)
+    lower, upper = ends(values.to_numpy(), share or level)
     if np.isinf(upper).any():
         warn(
             IntervalWarning,

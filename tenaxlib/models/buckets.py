@@ -14,10 +14,12 @@ from tenaxlib._checks import Floats
 from tenaxlib.errors import InputError
 from tenaxlib.events.sample import Events
 
-Resolution = Literal["auto"] | float | None
+Resolution = Literal["default", "auto"] | float | None
 
 
-def bucket_size(resolution: Resolution, events: Events) -> float:
+def bucket_size(resolution: Resolution, events: Events, paper: bool) -> float:
+    if resolution == "default":
+        resolution = None if paper else "auto"
     if resolution == "auto":
         return events.resolution
     if isinstance(resolution, str):

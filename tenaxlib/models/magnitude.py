@@ -82,7 +82,12 @@ class Magnitude:
 
     @property
     def scaling_rate(self) -> float:
-        """The scale's relative growth per °C, which is exp(a) - 1."""
+        """exp(a) - 1: the relative growth of every depth per °C. It exists only if b is zero."""
+        if self.b:
+            raise InputError(
+                "b is not zero, so the shape changes with temperature too, and exp(a) - 1 is not "
+                "the rate at which the depths grow. Use the whole model's: model.scaling_rate."
+            )
         return math.expm1(self.a)
 
     def scale(self, temperature: ArrayLike) -> Floats:

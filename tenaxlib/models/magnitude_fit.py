@@ -6,13 +6,18 @@ of staying below the threshold:
     log-likelihood = sum of ln w(x; T) over the heavy events
                      + sum of ln W(threshold; T) over the light ones
 
-It is maximised with b fixed, and again with b free. The paper keeps b only if the second maximum
+The paper maximises it with b fixed, and again with b free, and keeps b only if the second maximum
 is significantly higher. `tenaxlib.literal.fit_magnitude` does the same in a few slow lines.
+
+One record knows b poorly, so that test keeps it only when it happens to come out too steep. By
+default b is therefore always fitted, under a normal prior that draws it towards zero:
+
+    log-posterior = log-likelihood - (b / 0.02)^2 / 2
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -22,6 +27,7 @@ from scipy import special
 from tenaxlib import _checks as check
 from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.newton import Optimum
+from tenaxlib._numerics.resampling import normal_scores
 from tenaxlib._numerics.weibull import CensoredSample, Link
 from tenaxlib._numerics.weibull_resamples import fit_resamples
 from tenaxlib.advice import remedies
@@ -30,7 +36,8 @@ from tenaxlib.models.base import FEWEST_IN_TAIL, attempt, require_tail
 from tenaxlib.models.buckets import spread_ties
 from tenaxlib.models.magnitude import PARAMETERS, Magnitude
 
-BRule = Literal["test", "zero", "free"] | float
+BRule = Literal["prior", "test", "zero", "free"] | float
+PRIOR_SD = 0.02  # of b, per °C; regions of many gauges give a b from -0.03 to 0
 _NAMES = pd.Index(PARAMETERS)  # made once, as that takes far longer than a copy
 
 
@@ -38,15 +45,17 @@ _NAMES = pd.Index(PARAMETERS)  # made once, as that takes far longer than a copy
 class Rules:
     """The user's choices for the magnitude model."""
 
-    b: BRule = "test"
-    link: Link = "linear"
+    b: BRule
+    link: Link
     threshold_quantile: float = 0.9
     significance: float = 0.05
     resolution: float = 0.0  # mm; the bucket to allow for
 
     def __post_init__(self) -> None:
-        if isinstance(self.b, str) and self.b not in ("test", "zero", "free"):
-            raise InputError(f"b is {self.b!r}. Choose 'test', 'zero', 'free' or a number.")
+        if isinstance(self.b, str) and self.b not in ("prior", "test", "zero", "free"):
+            raise InputError(
+                f"b is {self.b!r}. Choose 'prior', 'test', 'zero', 'free' or a number."
+            )
         if not isinstance(self.b, str):
             check.number("b", self.b)
         check.choice("link", self.link, ("linear", "exponential"))
@@ -66,6 +75,15 @@ class Rules:
         return (p_value < self.significance) | (self.b == "free")
 
 
+def default_b_and_link(b: BRule | None, link: Link | None, paper: bool) -> tuple[BRule, Link]:
+    """The prior goes with the exponential link, whose shape cannot reach zero."""
+    if b is None:
+        b = "test" if paper else "prior"
+    if link is None:
+        link = "exponential" if b == "prior" else "linear"
+    return b, link
+
+
 def likelihood_ratio_test(loglik_fixed: Any, loglik_free: Any) -> Any:
     """The p-value of a fixed b: twice the gain is chi-squared with one degree of freedom."""
     with np.errstate(invalid="ignore"):
@@ -83,12 +101,12 @@ class MagnitudeFit:
     uncensored : int
         The number of events at or above the threshold.
     loglik : float
-        The log-likelihood of the model that was kept.
+        The log-likelihood of the model that was kept, without any prior.
     loglik_b_zero, loglik_b_free, p_value_b : float or None
         The likelihood-ratio test of b = 0; None for a fit that was not made.
     standard_errors : pandas.Series
-        Of lambda0, a, kappa0 and b, from the curvature of the likelihood. They take the events
-        as independent and the threshold as given. A fixed b has 0.
+        Of lambda0, a, kappa0 and b, from the curvature of the likelihood and of any prior. They
+        take the events as independent and the threshold as given. A fixed b has 0.
     """
 
     threshold: float
@@ -98,11 +116,14 @@ class MagnitudeFit:
     loglik_b_free: float | None
     p_value_b: float | None
     standard_errors: pd.Series
-    a_with_b_fixed: float = field(default=math.nan, repr=False)  #: :meta private:
 
 
 def fit_magnitude(
-    depth: Floats, temperature: Floats, rules: Rules, threshold: float | None = None
+    depth: Floats,
+    temperature: Floats,
+    rules: Rules,
+    threshold: float | None = None,
+    prior_mean: float = 0.0,
 ) -> tuple[Magnitude, MagnitudeFit]:
     """The threshold (mm) is the quantile that the rules name, unless one is given."""
     sample = _censored_sample(depth, temperature, rules, threshold)
@@ -111,26 +132,33 @@ def fit_magnitude(
     kept = fixed
     loglik_b_free = None
     p_value = None
-    if rules.tries_free_b:
-        free = sample.fit_with_free_b(start=fixed)
-        _require_converged(sample, free, f"Use {remedies.B_ZERO}, a")
-        loglik_b_free = float(free.height)
-        p_value = float(likelihood_ratio_test(fixed.height, free.height))
-        if rules.keeps_free_b(p_value):
+    if rules.b == "prior":
+        kept = sample.fit_with_prior(fixed, prior_mean, PRIOR_SD)
+        _require_converged(sample, kept, f"Use {remedies.B_ZERO}, a")
+    if rules.b in ("prior", "test", "free"):
+        free = sample.fit_with_free_b(start=kept)
+        if rules.tries_free_b:
+            _require_converged(sample, free, f"Use {remedies.B_ZERO}, a")
+        if np.isfinite(free.height):
+            loglik_b_free = float(free.height)
+            p_value = float(likelihood_ratio_test(fixed.height, free.height))
+        if rules.tries_free_b and rules.keeps_free_b(p_value):
             kept = free
 
     lambda0, a, kappa0, b = sample.parameters(kept.point).tolist()
     if kept is fixed:
         b = rules.fixed_b  # exactly, and not as it comes back from the solver's units
+    loglik = float(kept.height)
+    if rules.b == "prior":
+        loglik += ((b - prior_mean) / PRIOR_SD) ** 2 / 2
     fit = MagnitudeFit(
         threshold=sample.threshold,
         uncensored=len(sample.heavy_depth),
-        loglik=float(kept.height),
+        loglik=loglik,
         loglik_b_zero=float(fixed.height) if rules.fixed_b == 0 else None,
         loglik_b_free=loglik_b_free,
         p_value_b=p_value,
         standard_errors=pd.Series(sample.standard_errors(kept), _NAMES.copy()),
-        a_with_b_fixed=float(sample.parameters(fixed.point)[1]),
     )
     return Magnitude(lambda0, a, kappa0, b, rules.link), fit
 
@@ -163,29 +191,39 @@ def _require_converged(sample: CensoredSample, optimum: Optimum, remedy: str) ->
 def refit_magnitudes(
     depth: Floats, temperature: Floats, year: Ints, counts: Ints, rules: Rules
 ) -> Iterator[Magnitude | FitError]:
-    """For the bootstrap: `fit_magnitude` for each row of year `counts`, many rows at once."""
+    """For the bootstrap: `fit_magnitude` for each row of year `counts`, many rows at once.
+
+    A prior is as uncertain as its spread says, so each replicate gives it another mean from within
+    that spread. Otherwise all would be drawn to the same zero, and the interval be too narrow.
+    """
     depth = spread_ties(depth, rules.resolution)
     rules = replace(rules, resolution=0.0)  # a replicate must not spread them again
+    prior_means = PRIOR_SD * normal_scores(len(counts), stream=2)
+    prior = (prior_means, PRIOR_SD) if rules.b == "prior" else None
     # Every replicate starts from the whole sample's solution.
     whole = _censored_sample(depth, temperature, rules)
     starts = [whole.fit_with_b(rules.fixed_b)]
     if rules.tries_free_b:
         starts.append(whole.fit_with_free_b(starts[0]))
-    rows = iter(counts)
-    for fits, uncensored in fit_resamples(whole, year, counts, rules.threshold_quantile, starts):
+    if prior:
+        starts = [whole.fit_with_prior(starts[0], 0.0, PRIOR_SD)]
+    rows = zip(counts, prior_means, strict=True)
+    blocks = fit_resamples(whole, year, counts, rules.threshold_quantile, starts, prior)
+    for fits, uncensored in blocks:
         fixed, free = fits[0], fits[-1]  # the same fit, if b is never freed
         has_b = rules.keeps_free_b(likelihood_ratio_test(fixed.height, free.height))
         values = whole.parameters(np.where(has_b[:, None], free.point, fixed.point))
-        values[~has_b, 3] = rules.fixed_b
+        if not prior:
+            values[~has_b, 3] = rules.fixed_b
         solved = np.isfinite(fixed.point + free.point + values).all(axis=1)
         solved &= (free.height >= fixed.height - 1e-6) & (uncensored >= FEWEST_IN_TAIL)
-        for (lambda0, a, kappa0, b), is_solved, row in zip(
+        for (lambda0, a, kappa0, b), is_solved, (row, prior_mean) in zip(
             values.tolist(), solved, rows, strict=False
         ):
             if is_solved:
                 yield Magnitude(lambda0, a, kappa0, b, rules.link)
                 continue
             # The fast way has failed for this resample, so fit it event by event.
-            copies = row[year]
-            found = attempt(fit_magnitude, depth.repeat(copies), temperature.repeat(copies), rules)
+            drawn = depth.repeat(row[year]), temperature.repeat(row[year])
+            found = attempt(fit_magnitude, *drawn, rules, None, prior_mean)
             yield found if isinstance(found, FitError) else found[0]

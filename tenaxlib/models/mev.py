@@ -15,12 +15,12 @@ from tenaxlib import _checks as check
 from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.inversion import invert
 from tenaxlib._text import spell_years
-from tenaxlib.advice.fits import FINE_BUCKET
 from tenaxlib.errors import ConventionWarning, FitError, FitWarning, InputError, warn
 from tenaxlib.events.sample import Events, year_positions
 from tenaxlib.models.base import AnnualMaximumModel, Origin, check_sample, event_exceedance
 
 _FEWEST_IN_YEAR = 3
+_FINE_BUCKET = 0.15  # mm; the method is defined on buckets of 0.1 mm
 _FEW_A_YEAR = 20  # the paper's limit, up to which SMEV is the better choice
 
 
@@ -79,7 +79,7 @@ class Mev(AnnualMaximumModel):
                 FitWarning,
                 f"With {events.n:.1f} events a year, MEV's yearly fits are noisy. Prefer Smev.",
             )
-        if events.resolution > max(FINE_BUCKET, np.median(events.depth) / 10):
+        if events.resolution > max(_FINE_BUCKET, np.median(events.depth) / 10):
             warn(
                 ConventionWarning,
                 f"The gauge's bucket holds {events.resolution:g} mm. MEV fits the smallest events "

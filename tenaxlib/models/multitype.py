@@ -80,7 +80,7 @@ class MultiType(AnnualMaximumModel):
         family = checked_family(each)
         samples = split_by_type(events, by)
         models = for_each(samples, lambda name: family.fit(samples[name], **options))
-        return cls(models).with_origin(Origin(events, findings=samples))
+        return cls(models).with_origin(Origin(events, options, findings=samples))
 
     def shifted(
         self, delta_mu: Change = 0.0, sigma_factor: Change = 1.0, n_factor: Change = 1.0

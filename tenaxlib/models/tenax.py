@@ -8,8 +8,10 @@ F is the chance that one event is at most x, and G the chance that all n events 
 whole method in plain, slow code.
 """
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -18,7 +20,7 @@ from numpy.typing import ArrayLike
 from tenaxlib import _checks as check
 from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.weibull import Link
-from tenaxlib.advice.fits import question_bucket, question_scaling
+from tenaxlib.advice.fits import question_scaling
 from tenaxlib.errors import ExtrapolationWarning, FitError, InputError, quietly
 from tenaxlib.events.sample import Events, with_temperature, year_positions
 from tenaxlib.models import integral, validity
@@ -36,6 +38,7 @@ from tenaxlib.models.magnitude_fit import (
     BRule,
     MagnitudeFit,
     Rules,
+    default_b_and_link,
     fit_magnitude,
     refit_magnitudes,
 )
@@ -83,14 +86,15 @@ class Tenax(AnnualMaximumModel):
     def fit(
         cls,
         events: Events,
-        b: BRule = "test",
+        b: BRule | None = None,
         *,
-        link: Link = "linear",
+        link: Link | None = None,
         threshold_quantile: float = 0.9,
         significance: float = 0.05,
         temperature: Family = "generalized-normal",
         beta: BetaRule = 4.0,
-        resolution: Resolution = None,
+        resolution: Resolution = "default",
+        paper: bool = False,
     ) -> Self:
         """Fit both parts by maximum likelihood, to the events that have a temperature.
 
@@ -100,10 +104,13 @@ class Tenax(AnnualMaximumModel):
         Parameters
         ----------
         events : Events
-        b : {"test", "zero", "free"} or float
-            "test" keeps b only if the likelihood-ratio test rejects b = 0. A number fixes it.
-        link : {"linear", "exponential"}
-            How the Weibull shape depends on temperature.
+        b : {"prior", "test", "zero", "free"} or float, optional
+            "prior", the default, fits b under a normal prior of mean 0 and standard deviation
+            0.02 per °C. "test" keeps b only if the likelihood-ratio test rejects b = 0. A number
+            fixes it.
+        link : {"linear", "exponential"}, optional
+            How the Weibull shape depends on temperature. The default is "exponential" under the
+            prior, and "linear" with any other `b`.
         threshold_quantile : float
             Events below this quantile of the depths are censored.
         significance : float
@@ -112,9 +119,12 @@ class Tenax(AnnualMaximumModel):
             The temperature model. "aic" takes the best of `compare_temperature_models`.
         beta : float or "free"
             The shape of the generalized normal.
-        resolution : "auto" or float, optional
-            Allow for the gauge's bucket, of this size in mm. Without it the fit is the paper's,
-            and warns if a coarse bucket lowers the 100-year depth by over 3 %.
+        resolution : "auto", float or None
+            Allow for the gauge's bucket, of this size in mm. By default the size is found from the
+            depths, as with "auto". None or 0 makes no allowance.
+        paper : bool
+            Follow Marra et al. 2024: test b, make no allowance for the bucket, and give plain
+            percentile intervals in a bootstrap. An argument that you give still wins.
 
         Returns
         -------
@@ -122,18 +132,18 @@ class Tenax(AnnualMaximumModel):
             Its `magnitude_fit` has the threshold, the test on b and the standard errors.
         """
         check_sample(events)
-        rules = Rules(b, link, threshold_quantile, significance, bucket_size(resolution, events))
+        b, link = default_b_and_link(b, link, paper)
+        bucket = bucket_size(resolution, events, paper)
+        rules = Rules(b, link, threshold_quantile, significance, bucket)
         depths, temperatures, _ = with_temperature(events)
         magnitude, findings = fit_magnitude(depths, temperatures, rules)  # Eqs. 3 to 5
         magnitude.shape(temperatures)  # raises if it is not positive at every event
         density = fit_temperature(temperatures, temperature, beta)  # Eq. 6
         model = cls(magnitude, density, events.n)
 
-        choices = vars(rules) | {"temperature": temperature, "beta": beta}
+        choices = vars(rules) | {"temperature": temperature, "beta": beta, "paper": paper}
         model = model.with_origin(Origin(events, choices, findings, unshifted=model))
         question_scaling(model)
-        if resolution is None:
-            question_bucket(model, events)
         return model
 
     @property
@@ -141,13 +151,24 @@ class Tenax(AnnualMaximumModel):
         """The threshold, log-likelihoods, test on b and standard errors of a fitted model."""
         return self.fitted_origin().findings
 
+    @cached_property
+    def scaling_rate(self) -> float:
+        """The relative growth of the 10-year depth when storm days are 1 °C warmer.
+
+        With b = 0 every depth grows at this rate, which is then exp(a) - 1.
+        """
+        if not self.magnitude.b:
+            return self.magnitude.scaling_rate
+        today = self.with_origin(None)  # which cannot warn of extrapolation
+        return float(today.shifted(1.0).return_level(10) / today.return_level(10) - 1)
+
     def shifted(
         self, delta_mu: float = 0.0, sigma_factor: float = 1.0, n_factor: float = 1.0
     ) -> Self:
         """The same magnitude model in another climate (Section 3).
 
-        A shifted fit warns when an answer leans on temperatures beyond those of its events;
-        see `extrapolated_share`. A model built from parameters knows no events, and cannot.
+        A shifted fit warns when an answer rests almost wholly on unobserved temperatures; see
+        `extrapolated_share`. A model built from parameters knows no events, and cannot.
 
         Parameters
         ----------
@@ -198,8 +219,7 @@ class Tenax(AnnualMaximumModel):
     def extrapolated_share(self, period: ArrayLike) -> Any:
         """Of the events above a return level, return the share outside the observed temperatures.
 
-        A shifted model warns when this reaches 0.1 for the rarest level asked for, and the
-        shift has raised its odds by half or more.
+        A shifted model warns when the shift takes this above 0.9 for the rarest level asked for.
         """
         span = validity.observed_span(self)
         periods = checked_periods(period)
@@ -210,6 +230,12 @@ class Tenax(AnnualMaximumModel):
     def parameter_values(self) -> dict[str, float]:
         magnitude = {name: getattr(self.magnitude, name) for name in PARAMETERS}
         return magnitude | self.temperature.parameter_values() | {"n": self.n}
+
+    def _summary(self) -> tuple[str, dict[str, str]]:
+        title, rows = super()._summary()
+        with contextlib.suppress(FitError), quietly():
+            rows["Scaling rate"] = f"{100 * self.scaling_rate:+.1f} % per °C on the 10-year depth"
+        return title, rows
 
     # The rest does for the bootstrap's thousand replicates what the above does for one model.
 

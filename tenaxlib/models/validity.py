@@ -26,10 +26,9 @@ Span = tuple[float, float]  # the coldest and the warmest event, in °C
 _UNDEFINED_WARNS = 1e-4
 _UNDEFINED_FAILS = 1e-2
 
-# A fitted temperature model always reaches a little past the record. A shift counts as leaning on
-# that when the share is this large, and its odds have grown by this factor.
-_LARGE_SHARE = 0.1
-_GROWTH_IN_ODDS = 1.5
+# Every projection reaches past the warmest storm on record, and the user can do nothing about that.
+# From this share on, next to no observed storm is like those that the answer rests on.
+_NEARLY_ALL = 0.9
 
 
 def undefined_share(model: "Tenax") -> float:
@@ -101,31 +100,24 @@ def share_outside(model: "Tenax", span: Span, periods: Floats) -> Floats:
 
 
 def warn_if_extrapolated(periods: Floats, *futures: "Tenax") -> None:
-    """Warn once if shifts of one fit lean on unobserved temperatures at the longest period."""
+    """Warn once if shifts of one fit leave its record behind at the longest period."""
     period = periods.max(initial=1)
     origin = futures[0].origin
     if origin is None or not origin.shifts or period < 1 + 1e-9:
         return
     span = observed_span(futures[0])
-    shares = [share_outside(model, span, np.array([period])).item() for model in futures]
-    if max(shares) < _LARGE_SHARE:
+    shares = np.array([share_outside(model, span, np.array([period])).item() for model in futures])
+    if shares.max() < _NEARLY_ALL:
         return
-    before = share_outside(origin.unshifted, span, np.array([period])).item()
-    leaning = []
-    for share in shares:
-        grown = share * (1 - before) >= _GROWTH_IN_ODDS * before * (1 - share)
-        if grown and share >= _LARGE_SHARE and share > before + 1e-4:
-            leaning.append(share)
-    if not leaning:
-        return
+    if share_outside(origin.unshifted, span, np.array([period])).item() >= _NEARLY_ALL:
+        return  # the shift is not the cause
     where = ""
     if len(shares) > 1:
-        where = f" in {len(leaning)} of {len(shares)} members. At worst"
+        where = f" in {np.sum(shares >= _NEARLY_ALL)} of {len(shares)} members. At worst"
     warn(
         ExtrapolationWarning,
-        f"The projection leans on temperatures beyond those observed ({span[0]:.1f} to "
-        f"{span[1]:.1f} °C){where}: {100 * max(leaning):.0f} % of the events above the "
-        f"{float(f'{period:.3g}'):g}-year level fall outside that range, against "
-        f"{100 * before:.0f} % before the shift. The magnitude model is extrapolated there, so "
-        "report that assumption with the result.",
+        f"The projection lies beyond the observed temperatures ({span[0]:.1f} to {span[1]:.1f} "
+        f"°C){where}: {100 * shares.max():.0f} % of the events above the "
+        f"{float(f'{period:.3g}'):g}-year level fall outside that range. Check the warming, and "
+        "compare the result with 7 % per degree or with a gauge in a warmer place.",
     )

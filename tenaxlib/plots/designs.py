@@ -30,7 +30,10 @@ def design(result: Design, station: str | None = None, *, ax: Axes | None = None
         sizes = own.groupby("station")["depth"].mean() / mean["depth"].mean()
         scaled = [result.maxima(name)[minutes].dropna() / sizes[name] for name in stations]
         maxima = np.sort(np.concatenate(scaled))[::-1]
-        periods = (len(maxima) + 1) / np.arange(1, len(maxima) + 1)
+        # From the share of years above each maximum to the mean time between such storms.
+        periods = -1 / np.log1p(-np.arange(1, len(maxima) + 1) / (len(maxima) + 1))
+        maxima = maxima[periods > 1]
+        periods = periods[periods > 1]
         colour = f"C{number}"
         ax.plot(mean["depth"], color=colour, marker="_", label=spell_minutes(minutes))
         ax.fill_between(mean.index, mean["lower"], mean["upper"], color=colour, alpha=0.15, lw=0)

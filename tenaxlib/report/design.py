@@ -58,7 +58,9 @@ def design_as_data(result: Design, lead: pd.DataFrame) -> dict[str, Any]:
         "windows": result.windows,
         "level": result.level,
         "shifts": None if result.shifts is None else plain_rows(result.shifts.reset_index()),
-        "warming": None if result.shifts is None else words.about_warming(result),
+        "warming": None
+        if result.shifts is None
+        else words.about_warming(result, lead["period"].iloc[0]),
         "b": plain_rows(result.b.reset_index()),
         "stations": stations,
         "region": None if result.region is None else plain_rows(result.region.reset_index()),
@@ -86,7 +88,7 @@ def design_as_text(result: Design, lead: pd.DataFrame) -> str:
     remarks = [words.about_depths(result)]
     if result.shifts is not None:
         paragraphs.append(_forms(result, period))
-        remarks.append(words.about_warming(result))
+        remarks.append(words.about_warming(result, period))
     if result.skipped and result.region is None:
         remarks.append(f"Skipped: {', '.join(result.skipped)}.")
     if notes := sum(map(len, result.notes.values())):

@@ -12,7 +12,7 @@ FORMS = {
     "projected_shared_b": "TENAX, shared b",
     "projected_dew_point": "TENAX, dew point",
     "seven_percent": "7 % per degree",
-    "australian": "Australian rule, for global °C",
+    "australian": "Australian rule",
 }
 
 
@@ -67,8 +67,13 @@ def trust(result: Design) -> str:
     rests = f"It rests on {basis} and on a Weibull tail, whose error the interval leaves out."
     if len(result.stations) == 1:
         return f"{rests} {result.verdict()}"
-    if names := misfits(result):
-        return f"{rests} The observed maxima contradict the depths at {', '.join(names)}."
+    if result.stations["group"].max() > 1:
+        groups = result.stations["group"].max()
+        rests += (
+            f" The gauges lie far apart, so they form {groups} groups with curves of their own."
+        )
+    if misfits(result):
+        return " ".join([rests, *map(result.verdict, misfits(result))])
     if (result.stations["verdict"] == "fits").any():
         return f"{rests} The depths fit the maxima at every gauge with enough years to tell."
     return f"{rests} No record is long enough to test the depths against its maxima."
@@ -82,18 +87,39 @@ def about_depths(result: Design) -> str:
     if result.sliding:
         kind = "The depths are for sliding windows, as in national tables."
     else:
-        kind = "The depths are for fixed steps: add --sliding to compare with a national table."
+        kind = "The depths are for fixed steps, which miss part of each peak."
+    kind += " A period is the mean time between the storms that exceed the depth."
     if result.table["borrowed"].any():
         kind += " A star marks depths below the gauge's step: borrowed from finer gauges or ratios."
     return kind
 
 
-def about_warming(result: Design) -> str:
-    factor = "lies between TENAX's with b = 0 and with the shared b, and is at least 7 % per degree"
-    gauges = result.stations if result.region is None else result.region
-    if not gauges["has_temperature"].any():
-        factor = "is 7 % per degree, since no gauge has a temperature"
-    return f"The future has {changes(result)}. The recommended factor {factor}."
+def about_warming(result: Design, period: float | None = None) -> str:
+    """The future, and where the recommended factor stands in the table of `Design.forms`."""
+    future = f"The future has {changes(result)}."
+    forms = result.forms(period).round(2)
+    if "projected" not in forms:
+        return (
+            f"{future} No gauge has a temperature, so the recommended factor follows the growth "
+            "measured at other gauges, in Europe and Brazil, and at least 7 % per degree."
+        )
+    durations: dict[str, list[str]] = {}
+    for minutes, row in forms.iterrows():
+        lowest, highest = sorted(row[["projected", "projected_shared_b"]])
+        if lowest <= row["recommended"] <= highest:
+            place = "lies between TENAX's with b = 0 and with the shared b"
+        elif row["recommended"] == row["seven_percent"]:
+            place = "is the floor of 7 % per degree"
+        else:
+            place = "is set by the neighbouring durations, so that the curves do not cross"
+        durations.setdefault(place, []).append(spell_minutes(minutes))
+    if len(durations) == 1:
+        return f"{future} The recommended factor {next(iter(durations))}."
+    places = [
+        f"At {', '.join(names)} the recommended factor {place}."
+        for place, names in durations.items()
+    ]
+    return " ".join([future, *places])
 
 
 def changes(result: Design) -> str:

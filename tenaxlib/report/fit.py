@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tenaxlib._text import spell_minutes, spell_years
+from tenaxlib.errors import FitError
 from tenaxlib.models.temperature_choice import NAMES
 from tenaxlib.models.tenax import Tenax
 from tenaxlib.report.formats import depth_lines, plain_rows, sample_as_data
@@ -28,13 +29,14 @@ def fit_as_data(result: Depths, checks: pd.DataFrame, level: float) -> dict[str,
     fit = result.model.magnitude_fit
     data = {
         "minutes": events.duration.total_seconds() / 60,
+        "windows": "fixed steps",
         **sample_as_data(events),
         "missing_steps": int(coverage["missing"][coverage["valid"]].sum()),
         "short_storms": events.short_storms,
         "events_without_temperature": int(np.isnan(events.temperature).sum()),
         "magnitude": asdict(magnitude),
-        "scaling_rate": magnitude.scaling_rate,
-        **{name: value for name, value in vars(fit).items() if name != "a_with_b_fixed"},
+        "scaling_rate": _scaling_rate(result.model),
+        **vars(fit),
         "standard_errors": fit.standard_errors.to_dict(),
         "temperature": {"model": NAMES[type(temperature)]}
         | dict.fromkeys(("mu", "sigma", "beta"))
@@ -59,6 +61,13 @@ def fit_as_data(result: Depths, checks: pd.DataFrame, level: float) -> dict[str,
     return data
 
 
+def _scaling_rate(model: Tenax) -> float | None:
+    try:
+        return model.scaling_rate
+    except FitError:  # one degree more takes a linear shape to zero
+        return None
+
+
 def _return_levels(result: Depths) -> pd.DataFrame:
     table = result.table
     if future := result.projection:
@@ -74,7 +83,7 @@ def fit_as_text(result: dict[str, Any]) -> str:
     errors = result["standard_errors"]
     temperature = {name: v for name, v in result["temperature"].items() if v is not None}
     lines = [
-        f"TENAX fit of {spell_minutes(result['minutes'])} depths",
+        f"TENAX fit of {spell_minutes(result['minutes'])} depths, from the record's fixed steps",
         "",
         f"Years        {result['years']} ({spell_years(result['valid_years'])})",
         f"Events       {result['events']} ({result['events_per_year']:.1f} a year)",
@@ -86,7 +95,10 @@ def fit_as_text(result: dict[str, Any]) -> str:
         lines.append(f"  {name:<12} {magnitude[name]:8.4f}" + (f" ± {error:.4f}" if error else ""))
     if result["p_value_b"] is not None:
         lines[-1] += f"   (test of b = 0: p = {result['p_value_b']:.3g})"
-    lines.append(f"  The scale changes by {100 * result['scaling_rate']:+.1f} % per °C.")
+    if result["scaling_rate"] is not None:
+        lines.append(
+            f"  The 10-year depth changes by {100 * result['scaling_rate']:+.1f} % per °C."
+        )
     lines.append(f"Temperature  {temperature.pop('model')}")
     lines += [f"  {name:<12} {value:8.4f}" for name, value in temperature.items()]
     return "\n".join([*lines, "", *_present(result), *_future(result)])
@@ -102,7 +114,7 @@ def _present(result: dict[str, Any]) -> list[str]:
             f"Lower and upper: {100 * resampling['level']:g} % interval of the depth, from "
             f"{resampling['replicates']} resamples of the years ({resampling['failed']} failed).",
         ]
-    if result["magnitude"]["b"]:
+    if result["return_levels"][0]["depth_b_zero"]:
         headers["depth_b_zero"] = "With b = 0 (mm)"
     return _table(result["return_levels"], headers) + notes
 
@@ -132,7 +144,7 @@ def _future(result: dict[str, Any]) -> list[str]:
             f"Lower and upper: {100 * ensemble['level']:g} % of the members, "
             "without sampling error."
         )
-    if result["magnitude"]["b"]:
+    if result["return_levels"][0]["projected_b_zero"]:
         headers["projected_b_zero"] = "With b = 0 (mm)"
     return ["", *_table(result["return_levels"], headers), "", *notes]
 

@@ -39,6 +39,7 @@ def idf_as_data(
         )
     return {
         "model": type(model).__name__.lower(),
+        "windows": "sliding windows" if options.sliding else "fixed steps",
         **sample_as_data(depths.events),
         "shift": None if options.shifts is None else options.shifts.iloc[0].to_dict(),
         "bootstrap": resampled and {"replicates": options.replicates, "level": options.level},
@@ -51,7 +52,7 @@ def idf_as_text(result: dict[str, Any], table: pd.DataFrame) -> str:
     durations = result["durations"]
     resampling = result["bootstrap"]
     lines = [
-        f"Depth-duration-frequency table by {result['model'].upper()}",
+        f"Depth-duration-frequency table by {result['model'].upper()}, for {result['windows']}",
         "",
         f"Years        {result['years']} ({spell_years(result['valid_years'])})",
         f"Storms       {result['events']} ({result['events_per_year']:.1f} a year)",

@@ -27,7 +27,7 @@ def as_workbook(
     remarks = [("summary", sentence) for sentence in words.summary(result, lead)]
     remarks.append(("depths", words.about_depths(result)))
     if result.shifts is not None:
-        remarks.append(("future", words.about_warming(result)))
+        remarks.append(("future", words.about_warming(result, lead["period"].iloc[0])))
     remarks += [("warning", message) for message in warnings]
     remarks.append(("command", command))
     about = pd.concat([pd.DataFrame(remarks, columns=settings.columns), settings])

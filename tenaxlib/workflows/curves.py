@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
+from tenaxlib._checks import Floats
+from tenaxlib.analysis.consistency import consistent_depths, sliding_factor
 from tenaxlib.analysis.diagnostics import warned_checks
 from tenaxlib.analysis.idf import Idf, crossings_of, warn_of_crossings
 from tenaxlib.analysis.options import DepthOptions
@@ -19,7 +22,7 @@ Curves = dict[str, Depths]  # by duration
 def curves_of(
     idf: Idf, events: dict[str, Events], options: DepthOptions, progress: Progress = None
 ) -> Curves:
-    idf.depths(options.periods)  # warns if the curves cross
+    """Each duration's table as it was fitted. `finished` makes them one."""
     today = replace(options, shifts=None)
     # The same seed draws the same years at every duration.
     curves = for_each(
@@ -29,11 +32,27 @@ def curves_of(
 
 
 def with_futures(curves: Curves, options: DepthOptions) -> Curves:
-    if options.shifts is None:
-        return curves
-    futures = for_each(curves, lambda name: with_future(curves[name], options))
-    warn_of_crossings(_by_period(climates(futures)["projected"]), "projected curves")
-    return futures
+    return for_each(curves, lambda name: with_future(curves[name], options))
+
+
+def finished(curves: Curves, options: DepthOptions, step: pd.Timedelta) -> Curves:
+    """Allow for sliding windows, and keep the curves from crossing, as far as the options say."""
+    lengths = minutes(curves)
+    columns: dict[str, dict[str, Floats]] = {name: {} for name in curves}
+    for column in next(iter(curves.values())).columns:
+        depths = np.array([each.columns[column] for each in curves.values()])
+        if options.sliding:
+            depths *= sliding_factor(60 * lengths / step.total_seconds())[:, None]
+        if not options.paper:
+            depths = consistent_depths(depths, lengths, options.periods)
+        for name, row in zip(curves, depths, strict=True):
+            columns[name][column] = row
+    curves = {name: replace(each, columns=columns[name]) for name, each in curves.items()}
+    for climate, table in climates(curves).items():
+        warn_of_crossings(
+            _by_period(table), "curves" if climate == "present" else "projected curves"
+        )
+    return curves
 
 
 def long_table(curves: Curves) -> pd.DataFrame:
@@ -64,10 +83,16 @@ def crossings(curves: Curves) -> pd.DataFrame:
 
 
 def storms(
-    idf: Idf, events: dict[str, Events], options: DepthOptions, period: float, peak: float
+    idf: Idf,
+    events: dict[str, Events],
+    options: DepthOptions,
+    step: pd.Timedelta,
+    period: float,
+    peak: float,
 ) -> pd.DataFrame:
     """A Chicago storm for each climate, in the columns `depth` and `projected`."""
-    curves = curves_of(idf, events, replace(options, periods=[period], replicates=0))
+    options = replace(options, periods=[period], replicates=0)
+    curves = finished(curves_of(idf, events, options), options, step)
     depths = {}
     for name, table in climates(curves).items():
         depths[f"the {name} climate"] = _by_period(table)[period]

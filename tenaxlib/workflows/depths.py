@@ -13,7 +13,7 @@ from tenaxlib.analysis.projection import Projection, project
 from tenaxlib.events.sample import Events
 from tenaxlib.models.base import AnnualMaximumModel
 from tenaxlib.models.bootstrap import Bootstrap, bootstrap
-from tenaxlib.models.tenax import Tenax
+from tenaxlib.models.tenax import Tenax, rules_of
 
 Progress = Callable[[int], object] | None
 PRESENT = ["depth", "lower", "upper"]
@@ -45,7 +45,9 @@ def depth_table(
     columns["depth"] = model.return_level(periods)
     resampled = None
     if options.replicates:
-        resampled = bootstrap(model, events, options.replicates, options.seed, progress=progress)
+        resampled = bootstrap(
+            model, events, options.replicates, options.seed, progress=progress, paper=options.paper
+        )
         interval = resampled.interval(periods, options.level, expanded=options.expanded)
         columns["lower"] = interval["lower"].to_numpy()
         columns["upper"] = interval["upper"].to_numpy()
@@ -74,11 +76,16 @@ def with_future(depths: Depths, options: DepthOptions) -> Depths:
     return replace(depths, columns=depths.columns | future, projection=projection)
 
 
+def has_unrestrained_b(model: Tenax) -> bool:
+    """Whether b is neither zero nor held by the prior, so that b = 0 is worth a comparison."""
+    return model.magnitude.b != 0 and rules_of(model).b != "prior"
+
+
 def with_b_zero(depths: Depths, shifts: pd.DataFrame | None = None) -> Depths:
-    """Add the depths that b = 0 would give. They are NaN unless the model has another b."""
+    """Add the depths that b = 0 would give. They are NaN unless `has_unrestrained_b`."""
     model = depths.model
     added = {"depth_b_zero": np.full(len(depths.periods), np.nan)}
-    if isinstance(model, Tenax) and model.magnitude.b:
+    if isinstance(model, Tenax) and has_unrestrained_b(model):
         plain = without_b(model, depths.events)
         added["depth_b_zero"] = plain.return_level(depths.periods)
         if shifts is not None:

@@ -23,7 +23,7 @@ from tenaxlib.models.smev import Smev
 from tenaxlib.models.tenax import Tenax
 from tenaxlib.record import Record
 from tenaxlib.workflows import curves
-from tenaxlib.workflows.depths import Depths, depth_table, with_future
+from tenaxlib.workflows.depths import Depths, depth_table, has_unrestrained_b, with_future
 from tenaxlib.workflows.log import DESIGN, Log, OmissionWarning
 
 TENAX = "TENAX"
@@ -53,7 +53,7 @@ class Study:
 
     @property
     def conventions(self) -> dict[str, Any]:
-        """Those of the events. The design has defaults of its own."""
+        """Those of the events, with their defaults."""
         return check_conventions(self.options.conventions)
 
     def method(self, name: str) -> tuple[Any, dict[str, Any]]:
@@ -124,7 +124,7 @@ def _return_levels(study: Study) -> None:
     today = replace(study.options, shifts=None)
     methods = [SMEV, GEV]
     if study.model:
-        methods = [TENAX, PLAIN, *methods] if study.model.magnitude.b else [TENAX, *methods]
+        methods = [TENAX, PLAIN, *methods] if has_unrestrained_b(study.model) else [TENAX, *methods]
     for method in methods:
         family, choices = study.method(method)
         with study.log.attempt("Return levels", method, InputError if method == GEV else FitError):
@@ -153,13 +153,13 @@ def _curves(study: Study) -> None:
         events = events_by_duration(study.record, options.durations, **options.conventions)
     if study.model:
         idf = _add_curves(study, events, TENAX)
-        needs_plain = options.choices["b"] != "zero"
+        needs_plain = study.model.fitted_origin().choices["b"] not in ("prior", "zero")
         if idf:
             checked = study.events.duration
             others = {name: each for name, each in events.items() if each.duration != checked}
             with study.log.section(CURVES, TENAX):
                 curves.checks(idf, others, options)
-            needs_plain = idf.parameters["b"].any()
+            needs_plain = needs_plain and idf.parameters["b"].any()
         if needs_plain:
             _add_curves(study, events, PLAIN)
     _add_curves(study, events, SMEV)
@@ -172,11 +172,13 @@ def _add_curves(study: Study, events: dict[str, Events], method: str) -> Idf | N
         family, choices = study.method(method)
         idf = Idf.fit(events, family, replicates=0, **choices)
         present = curves.curves_of(idf, events, replace(study.options, shifts=None))
-        study.curves[method] = curves.climates(present)["present"]
+        table = curves.finished(present, study.options, study.record.step)
+        study.curves[method] = curves.climates(table)["present"]
     if method in study.curves and method != SMEV and study.options.shifts is not None:
         with study.log.attempt(CURVES, f"The projection by {method}"):
             future = curves.with_futures(present, study.options)
-            study.future_curves[method] = curves.climates(future)["projected"]
+            table = curves.finished(future, study.options, study.record.step)
+            study.future_curves[method] = curves.climates(table)["projected"]
     return idf
 
 

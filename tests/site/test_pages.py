@@ -9,7 +9,6 @@ import pytest
 import yaml
 from playwright.sync_api import expect
 
-
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build/html"
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())

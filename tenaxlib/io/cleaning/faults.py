@@ -10,7 +10,7 @@ from tenaxlib._notes import Notes
 from tenaxlib._stamps import epoch_seconds
 from tenaxlib._text import agreeing, counted, option, spell
 from tenaxlib.errors import InputError
-from tenaxlib.io.options import DROP_SUSPECT, Options
+from tenaxlib.io.options import DROP_SUSPECT, KEEP_SUSPECT, Options
 
 
 def refuse_wet_only(rain: pd.Series) -> None:
@@ -63,25 +63,39 @@ def question_period(header: str, step: int, notes: Notes) -> None:
 def checked_rain(
     rain: pd.Series, step: int, has_unit: bool, options: Options, notes: Notes
 ) -> pd.Series:
-    """Take impossible spikes as missing, and act on the other findings as the options say."""
-    rain = _without_spikes(rain, step, options.max_rain, notes)
+    """Take the faults as missing. Refuse what could be real, unless the options settle it."""
     max_dry = seconds("max_dry", options.max_dry) if options.max_dry else None
-    for suspect in quality.Rain(rain, step).suspects(max_dry):
-        remedy = {
-            "zeros": f"take them as missing with {option('max_dry', suspect.setting)}",
-            "spike": f"check a gauge nearby, and set a limit with {option('max_rain')}",
-            "sums": f"give {option('step', suspect.setting)}, or drop them with {DROP_SUSPECT}",
-            "values": f"take them as missing with {DROP_SUSPECT}",
-        }
+    wet = quality.Rain(_without_spikes(rain, step, options.max_rain, notes), step)
+    if options.keep_suspect:
+        for suspect in wet.faults(max_dry):
+            if suspect.kind == "zeros" and max_dry:
+                notes.missing(f"{suspect.finding} These steps were taken as missing, as you asked.")
+                wet = quality.Rain(suspect.blanked(wet.series), step)
+            else:
+                notes.add(f"{suspect.finding} These steps were kept, as you asked.")
+        return wet.series
+    wet = quality.without_faults(wet, notes, KEEP_SUSPECT, max_dry)
+    rain = wet.series
+    for suspect in wet.doubts():
         if suspect.kind == "unit":
             if not has_unit:
-                advice = f"State its unit with {option('rain_unit')}; 'mm' confirms it."
-                notes.warn(f"{suspect.finding} {advice}")
-        elif options.drop_suspect or (suspect.kind == "zeros" and max_dry):
-            notes.warn(f"{suspect.finding} These steps were taken as missing, as you asked.")
+                raise quality.SuspectError(
+                    f"{suspect.finding} If so, state the unit with {option('rain_unit')}, such as "
+                    f"in, 0.1mm or mm/h. If it is right, give {option('rain_unit', 'mm')}."
+                )
+        elif options.drop_suspect:
+            notes.missing(f"{suspect.finding} These steps were taken as missing, as you asked.")
             rain = suspect.blanked(rain)
-        elif not (suspect.kind == "spike" and options.max_rain):
-            notes.warn(f"{suspect.finding} These steps were kept: {remedy[suspect.kind]}.")
+        elif suspect.kind == "spike" and not options.max_rain:
+            raise quality.SuspectError(
+                f"{suspect.finding} Check a gauge nearby. If that rain fell, give {KEEP_SUSPECT}; "
+                f"if not, {DROP_SUSPECT}."
+            )
+        elif suspect.kind == "drought" and not max_dry:
+            notes.warn(
+                f"{suspect.finding} So does a drought, and these steps were kept. To take them as "
+                f"missing, give {option('max_dry', suspect.setting)}."
+            )
     return rain
 
 
@@ -122,13 +136,7 @@ def plausible_temperature(series: pd.Series, stated: bool, notes: Notes) -> pd.S
             f"{agreeing(bad.sum(), 'were')} taken as missing; {quality.first_of(series, bad)}."
         )
         series = series.mask(bad)
-    for suspect in quality.temperature_suspects(series):
-        if suspect.kind == "unit":
-            notes.warn(f"{suspect.finding} Check {option('temperature_unit')}.")
-        else:
-            notes.warn(f"{suspect.finding} Those were taken as missing.")
-            series = suspect.blanked(series)
-    return series
+    return quality.without_stuck_readings(series, notes, f"Check {option('temperature_unit')}.")
 
 
 def question_strays(series: pd.Series, notes: Notes) -> None:

@@ -145,11 +145,6 @@ def _converted(piece: Piece, series: pd.Series, step: int, notes: Notes) -> pd.S
     target = "mm in each step" if series.name == RAIN else "°C"
     values = counted(series.count(), f"{series.name} value", "were")
     message = f"{values} converted from {unit.name} to {target}."
-    if series.name == RAIN and (near := np.sum((after > 0.09) & (after < 0.1 - 1e-8))):
-        message += (
-            f" {near} came to just under 0.1 mm, and count as dry unless you give "
-            f"{option('wet_threshold')} as 0.09."
-        )
     if piece.provider:  # its layout prescribes the unit
         notes.add(message)
     else:

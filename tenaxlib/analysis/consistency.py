@@ -1,6 +1,7 @@
 """Make depths agree across durations. Arrays hold logs, and end in (durations, periods)."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tenaxlib._checks import Floats
 
@@ -37,6 +38,22 @@ def consistent(log_depths: Floats, durations: Floats) -> Floats:
     most = np.maximum(SLOPES[0] * apart, SLOPES[1] * apart)[:, :, None]
     others = rising[..., None, :, :]
     return ((others + least).max(axis=-2) + (others + most).min(axis=-2)) / 2
+
+
+def consistent_depths(depths: Floats, durations: Floats, periods: ArrayLike) -> Floats:
+    """`consistent` for a table in mm, whose periods may come in any order.
+
+    A duration without an answer stays NaN, and has no effect on the others.
+    """
+    known = ~np.isnan(depths).any(axis=1)
+    if known.sum() < 2:
+        return depths
+    cells = np.flatnonzero(known)[:, None], np.argsort(periods)
+    logs = np.log(depths[cells])
+    mended = consistent(logs, durations[known])
+    result = depths.copy()
+    result[cells] = np.where(np.isclose(mended, logs, 0, 1e-12), depths[cells], np.exp(mended))
+    return result
 
 
 def interpolated(values: Floats, durations: Floats, wanted: Floats) -> Floats:
