@@ -51,6 +51,7 @@ parts:
       - file: docs/grid
       - file: docs/evaluation
       - file: docs/api
+      - file: CHANGELOG
   - caption: Check our numbers
     chapters:
       - file: chapters/rerun

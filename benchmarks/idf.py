@@ -30,8 +30,8 @@ def simulated_rain() -> pd.Series:
 
 
 def ours(rain: pd.Series) -> tuple[dict[str, tx.Events], tx.Idf]:
-    events = tx.events_by_duration(tx.Record(rain), DURATIONS)
-    idf = tx.Idf.fit(events, replicates=REPLICATES)
+    events = tx.events_by_duration(tx.Record(rain), DURATIONS, paper=True)
+    idf = tx.Idf.fit(events, replicates=REPLICATES, paper=True)
     idf.interval(PERIODS)
     return events, idf
 

@@ -35,9 +35,11 @@ def timed(work: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
 
 def ours(record: tx.Record) -> tuple[float, float, tx.Events, Any]:
     rain, temperature = record.rain, record.temperature
-    extract, events = timed(lambda: tx.ordinary_events(tx.Record(rain, temperature), "10min"))
+    extract, events = timed(
+        lambda: tx.ordinary_events(tx.Record(rain, temperature), "10min", paper=True)
+    )
     resample, interval = timed(
-        lambda: tx.bootstrap(tx.Tenax.fit(events), events, REPLICATES).interval(PERIODS)
+        lambda: tx.bootstrap(tx.Tenax.fit(events, paper=True), events, REPLICATES).interval(PERIODS)
     )
     return extract, resample, events, interval.to_numpy().T
 

@@ -20,5 +20,5 @@ OBSERVED = _CHOICE == "observed" or (_CHOICE == "auto" and tx.datasets.aadorf_is
 def events() -> tx.Events:
     """Real 10-minute events to test the paper on: those of Aadorf, or else those of Görlitz."""
     if OBSERVED:
-        return tx.ordinary_events(tx.datasets.aadorf(), "10min")
+        return tx.ordinary_events(tx.datasets.aadorf(), "10min", paper=True)
     return tx.datasets.observed_events("goerlitz", "10min")

@@ -23,7 +23,7 @@ DRY_GAP = pd.Timedelta("24h")
 def draw(record: tx.Record) -> Figure:
     """The storm that holds the largest event: the whole of it above, and its burst below."""
     with quietly():  # the record's first two years are mostly missing
-        events = tx.ordinary_events(record, DURATION, dry_gap=DRY_GAP).table
+        events = tx.ordinary_events(record, DURATION, dry_gap=DRY_GAP, paper=True).table
     storm = events.loc[events["depth"].idxmax()]
     began = storm["start"] - record.step  # a stamp ends its step
     rain = record.rain[began - DRY_GAP : storm["end"] + DRY_GAP]

@@ -51,7 +51,7 @@ def figures() -> list[Claim]:
     """The claims of Figs. 2 to 9 and Tables 1 and 2."""
     with quietly():  # the page that re-runs the paper shows these warnings
         events = example.events()
-        model = tx.Tenax.fit(events, b="zero")
+        model = tx.Tenax.fit(events, b="zero", paper=True)
         return [
             *_fit(events, model),
             *_seasons(events, model),
@@ -75,7 +75,7 @@ def self_check(events: tx.Events, model: tx.Tenax) -> pd.DataFrame:
         index=[f"{row.what} ({row.unit})" if row.unit else row.what for row in rows],
     )
     with quietly():
-        b = tx.Tenax.fit(events).magnitude.b
+        b = tx.Tenax.fit(events, paper=True).magnitude.b
     check.loc["b (per °C)"] = ["0", f"{b:.2g}", b == 0]
     return check
 
@@ -122,7 +122,7 @@ def _fit(events: tx.Events, model: tx.Tenax) -> Iterator[Claim]:
     else:
         what = "The series gives the published counts and parameters"
         yield Claim(where, what, True, note="It needs the Aadorf series.")
-    p = tx.Tenax.fit(events).magnitude_fit.p_value_b
+    p = tx.Tenax.fit(events, paper=True).magnitude_fit.p_value_b
     yield _statement(where, "b does not differ from 0 at the 5 % level", p >= 0.05, f"p = {p:.2f}.")
     degrees = events.table["temperature"].dropna()
     gain = np.sum(model.temperature.logpdf(degrees) - tx.Normal.fit(degrees).logpdf(degrees))
@@ -181,7 +181,7 @@ def _scaling(events: tx.Events, model: tx.Tenax) -> Iterator[Claim]:
     where, line = "Fig. 5", tx.quantile_scaling(events)
     what = "The 99th percentile's rate on storm days, by quantile regression"
     yield _number(where, what, 12.3, 100 * line.rate, "% per °C")
-    rate, (lower, upper) = model.magnitude.scaling_rate, line.interval().loc["rate"]
+    rate, (lower, upper) = model.scaling_rate, line.interval().loc["rate"]
     yield _statement(
         where,
         "The magnitude model's rate agrees with the regression's",
@@ -219,7 +219,7 @@ def _sensitivity() -> Iterator[Claim]:
 
 
 def _hindcast(events: tx.Events) -> Iterator[Claim]:
-    where, result = "Fig. 7", tx.hindcast(events, b="zero")
+    where, result = "Fig. 7", tx.hindcast(events, b="zero", paper=True)
     warming, spread, _ = result.shift
     yield _number(where, "The rise in the events' mean temperature", 0.46, warming, "°C")
     yield _number(where, "The rise in its standard deviation", 6, 100 * (spread - 1), "%")
@@ -306,7 +306,8 @@ def _hourly(network: str, gauges: pd.Index) -> Claim:
     above = []
     for gauge in gauges:
         events = tx.datasets.observed_events(gauge, "1h")
-        above.append(events.annual_maxima() > tx.Tenax.fit(events).return_level(10))
+        model = tx.Tenax.fit(events, paper=True)
+        above.append(events.annual_maxima() > model.return_level(10))
     # Neighbours share storms, so the years are the independent units.
     excess = (pd.concat(above) - 0.1).groupby("year").sum()
     error = excess.std() * np.sqrt(len(excess))
@@ -326,7 +327,7 @@ def _dew_point(gauges: pd.Index) -> Claim:
     better = 0
     for gauge in gauges:
         air, dew = (
-            tx.Tenax.fit(tx.datasets.observed_events(gauge, "1h", covariate=each), b="zero")
+            tx.Tenax.fit(tx.datasets.observed_events(gauge, covariate=each), "zero", paper=True)
             for each in ("air", "dew-point")
         )
         better += dew.magnitude_fit.loglik > air.magnitude_fit.loglik

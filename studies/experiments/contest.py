@@ -89,13 +89,13 @@ def alarms(world: str, years: int, record: int) -> dict[str, bool]:
     }
 
 
-def coverage(years: int, records: int, *, b: str = "test", replicates: int = 200) -> pd.DataFrame:
+def coverage(years: int, records: int, *, b: str = "prior", replicates: int = 200) -> pd.DataFrame:
     """Where the truth falls, in per cent of records, for TENAX in the world where it is true."""
     world, rows = WORLDS["TENAX is true"], []
     truth = pd.Series([world.truth(period) for period in PERIODS], PERIODS)
     for record in range(records):
         events, _ = world.simulate(years, [4, years, record])
-        model = attempt(tx.Tenax.fit, events, b)
+        model = attempt(tx.Tenax.fit, events, b, paper=b == "test")
         if result := model and attempt(tx.bootstrap, model, events, replicates, record):
             for kind in ("percentile", "expanded"):
                 bounds = attempt(result.interval, PERIODS, expanded=kind == "expanded")

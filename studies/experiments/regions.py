@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import special
 
 import tenaxlib as tx
@@ -51,12 +52,12 @@ def simulate_region(
     return gauges
 
 
-def annual(periods: np.ndarray) -> np.ndarray:
+def annual(periods: ArrayLike) -> np.ndarray:
     """The annual maximum's period, for a design's mean time between exceedances."""
     return -1 / np.expm1(-1 / np.asarray(periods, dtype=float))
 
 
-def mean_time(periods: np.ndarray) -> np.ndarray:
+def mean_time(periods: ArrayLike) -> np.ndarray:
     """A design's period, for the annual maximum's. It is the inverse of `annual`."""
     return -1 / np.log1p(-1 / np.asarray(periods, dtype=float))
 

@@ -10,6 +10,8 @@ import pandas as pd
 import tenaxlib as tx
 from tenaxlib.errors import quietly
 
+from .regions import mean_time
+
 DESIGN = "Design method"
 FITS: dict[str, Callable[[tx.Events], Any]] = {
     "TENAX": tx.Tenax.fit,
@@ -50,10 +52,14 @@ def alone(
 
 
 def together(gauges: Sequence[tx.Events], periods: Sequence[float]) -> dict[str, np.ndarray]:
-    """Every entrant's depths (mm) when it may use all the gauges, as (gauge, period)."""
+    """Every entrant's depths (mm) when it may use all the gauges, as (gauge, period).
+
+    All get the design method's shrunken index, so that they differ only in their growth curves.
+    """
     single = alone(gauges, periods, attempt(tx.Tcev.regional_shape, gauges))
-    depths = {name: pooled(gauges, levels) for name, levels in single.items()}
-    depths["GEV, free shape"] = regional_gev(gauges, periods)
+    single["GEV, free shape"] = regional_gev(gauges, periods)
+    moves = shrunk(gauges)[:, None]
+    depths = {name: moves * pooled(gauges, levels) for name, levels in single.items()}
     return {DESIGN: designed(gauges, periods)[0], **depths}
 
 
@@ -78,13 +84,22 @@ def designed(
     """The design method's depths (mm), with the axes (present and recommended, gauge, period).
 
     It gets one duration, as its rivals do, so it cannot smooth across durations. The name of that
-    duration then has no effect.
+    duration then has no effect. The periods are those of the annual maximum.
     """
-    region = {number: {"1h": each} for number, each in enumerate(gauges)}
-    result = attempt(tx.design, region, periods=periods, warming=warming, replicates=0)
+    result = _design(gauges, periods=mean_time(periods), warming=warming)
     if result is None or result.skipped:
         return np.full((2, len(gauges), len(periods)), np.nan)
     return result.table[["depth", "recommended"]].to_numpy().T.reshape(2, len(gauges), -1)
+
+
+def _design(gauges: Sequence[tx.Events], **options: Any) -> Any:
+    region = {number: {"1h": each} for number, each in enumerate(gauges)}
+    return attempt(tx.design, region, sliding=False, replicates=0, **options)
+
+
+def shrunk(gauges: Sequence[tx.Events]) -> np.ndarray:
+    """The factor by which the design method moves each gauge's index towards its neighbours'."""
+    return 1 + _design(gauges).stations["shrunk"].to_numpy()
 
 
 def pooled(gauges: Sequence[tx.Events], levels: np.ndarray) -> np.ndarray:

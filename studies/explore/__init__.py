@@ -27,7 +27,7 @@ def models() -> dict[str, tx.Tenax]:
     for name, gauge in {"Görlitz": "goerlitz", "Rio": "rio"}.items():
         events = tx.datasets.observed_events(gauge, f"{MINUTES[name]}min")
         with warnings.catch_warnings(action="ignore", category=tx.errors.MissingDataWarning):
-            found[name] = tx.Tenax.fit(events, b="zero").with_origin(None)
+            found[name] = tx.Tenax.fit(events, b="zero", paper=True).with_origin(None)
     return found
 
 

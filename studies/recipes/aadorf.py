@@ -38,6 +38,6 @@ def aadorf_smev() -> pd.DataFrame:
     """
     events = records.aadorf_events()
     model = tx.Smev.fit(events)
-    table = tx.bootstrap(model, events).interval(PERIODS).reset_index()
+    table = tx.bootstrap(model, events, paper=True).interval(PERIODS).reset_index()
     table.insert(1, "depth", model.return_level(PERIODS))
     return table.assign(scale=model.scale, shape=model.shape, n=model.n)

@@ -45,8 +45,9 @@ def contest_coverage() -> pd.DataFrame:
     """How often TENAX's nominal 90 % interval holds the truth, where TENAX is the true model.
 
     500 simulated records of each length, with 200 bootstrap replicates each. truth_below,
-    truth_above and coverage are in per cent of the `records` that gave an interval.
+    truth_above and coverage are in per cent of the `records` that gave an interval. b is the
+    default prior, or the paper's test.
     """
-    cases = [*(("test", years) for years in _LENGTHS), ("zero", 10), ("zero", 20)]
+    cases = [*(("prior", years) for years in _LENGTHS), ("test", 10), ("test", 20)]
     tables = {(b, years): contest.coverage(years, 500, b=b) for b, years in cases}
     return pd.concat(tables, names=["b", "years"]).reset_index()

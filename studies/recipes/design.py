@@ -1,6 +1,7 @@
 """How `design` does on real gauges, and the evidence on which its method was chosen."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import tenaxlib as tx
 
 from .. import records, registry
 from ..experiments import rivals
+from ..experiments.regions import mean_time
 
 HOURS = np.array([1, 2, 3, 6, 12, 24])
 _PERIODS = np.array([10.0, 20.0, 50.0])
@@ -30,20 +32,36 @@ def design_dutch_errors() -> pd.DataFrame:
     gauges at which some depth of 2 to 100 years falls with duration. Data: KNMI; STOWA 2019.
     """
     gauges = records.network("Netherlands")
+    periods = mean_time([2, 10, 50, 100])  # both tables are for the annual maximum
     rows = []
     for source, sliding in (("pooled", False), ("stowa", True)):
-        together = tx.design(gauges, sliding=sliding, replicates=0)
+        options: dict[str, Any] = {"periods": periods, "sliding": sliding, "replicates": 0}
+        together = tx.design(gauges, **options)
         tables = {
             "region": [together.depths(name) for name in gauges],
-            "alone": [
-                tx.design(g, sliding=sliding, replicates=0).depths() for g in gauges.values()
-            ],
+            "alone": [tx.design(each, **options).depths() for each in gauges.values()],
         }
         for mode, depths in tables.items():
-            misses = np.log([each[50].to_numpy() / dutch_reference(source)[50] for each in depths])
+            ours = np.array([each[periods[2]] for each in depths])
+            misses = np.log(ours / dutch_reference(source)[50].to_numpy())
             crossing = sum((each.diff() < 0).any(axis=None) for each in depths)
             rows.append((source, mode, np.sqrt(np.mean(misses**2)), misses.mean(), crossing))
     return pd.DataFrame(rows, columns=["reference", "mode", "error", "bias", "crossing"])
+
+
+@registry.table
+def design_rates() -> pd.DataFrame:
+    """The growth of the recommended 100-year depth for one degree, where there is a thermometer.
+
+    A network that lacks a duration has no value. `design` takes the mean for gauges that have no
+    temperature. Data: KNMI, INMET, DWD, Alerta Rio and the Met Office.
+    """
+    rates = {}
+    for network in tx.datasets.observed_gauges().query("temperature > 0")["network"].unique():
+        gauges = tx.datasets.observed_network(network)
+        rates[network] = tx.design(gauges, warming=1, replicates=0).forms()["recommended"] - 1
+    table = pd.DataFrame(rates).loc[[15, 60, 180, 360, 720, 1440]]
+    return table.assign(mean=table.mean(axis=1)).round(3).reset_index()
 
 
 @registry.table
@@ -103,20 +121,39 @@ def _scores(gauges: list[tx.Events], levels: Levels, mode: str) -> pd.DataFrame:
         # Pairs of the gauges that lend their growth, and those that are scored.
         groups = {
             "region": [(numbers, numbers)],
+            "shrunk": [(numbers, numbers)],
             "alone": [([number], [number]) for number in numbers],
             "others": [(numbers[1::2], numbers[::2]), (numbers[::2], numbers[1::2])],
         }
         for lenders, scored in groups[mode]:
             group = [seen[number] for number in lenders]
             growth = np.exp(rivals.log_growth(group, levels(group)))
-            for number in scored:
+            moves = rivals.shrunk(group) if mode == "shrunk" else np.ones(len(scored))
+            for number, move in zip(scored, moves, strict=True):
                 maxima = gauges[number].annual_maxima()
                 unseen = maxima.drop(list(seen[number].years))
-                miss = unseen.to_numpy()[:, None] - rivals.index_of(seen[number]) * growth
+                miss = unseen.to_numpy()[:, None] - move * rivals.index_of(seen[number]) * growth
                 score = 100 * miss * (1 - 1 / _PERIODS - (miss < 0)) / maxima.mean()
                 over = (miss > 0) * _PERIODS
                 rows += zip(unseen.index, score.mean(axis=1), over.mean(axis=1), strict=True)
     return pd.DataFrame(rows, columns=["year", "score", "exceeded"])
+
+
+@registry.table
+def design_shrinkage() -> pd.DataFrame:
+    """What shrinkage does to the 10-, 20- and 50-year depths, on the third of the years held out.
+
+    change is the % by which it changes the quantile score (lower is better), and error that
+    change's standard error over the years. Data: KNMI, INMET and DWD.
+    """
+    rows = []
+    for network in rivals.NETWORKS:
+        for hours in (1, 6, 24):
+            gauges = rivals.network(network, f"{hours}h")
+            own, shrunk = (_scores(gauges, _GROWTHS["SMEV"], each) for each in ("region", "shrunk"))
+            change = 100 * (shrunk["score"] - own["score"]) / own["score"].mean()
+            rows.append((network, hours, change.mean(), change.groupby(own["year"]).mean().sem()))
+    return pd.DataFrame(rows, columns=["network", "hours", "change", "error"]).round(2)
 
 
 @registry.long_table
@@ -134,8 +171,7 @@ def design_choice() -> pd.DataFrame:
     for network in records.NETWORKS:
         gauges = records.network(network).values()
         by_duration = [
-            [tx.ordinary_events(record, f"{hours}h", min_storm="0min") for record in gauges]
-            for hours in HOURS
+            [tx.ordinary_events(record, f"{hours}h") for record in gauges] for hours in HOURS
         ]
         has_temperature = np.isfinite(by_duration[0][0].temperature).any()
         names = [name for name in _GROWTHS if has_temperature or "TENAX" not in name]

@@ -42,20 +42,21 @@ def _left_out() -> Rows:
             others = {other: each for other, each in gauges.items() if other != name}
             position = tuple(positions.loc[name, ["latitude", "longitude"]])
             place = tx.design(others, replicates=100, **options).at(position)
-            tables.append(place.table.assign(reference=whole.at(name).table["depth"]))
+            own = whole.at(name).table["depth"] / (1 + whole.stations["shrunk"][name])
+            tables.append(place.table.assign(reference=own))
         for period, found in pd.concat(tables).groupby("period"):
             yield _scored("place", f"{network}, {period:g} years", found)
 
 
 def _borrowed() -> Rows:
     fine = tx.datasets.observed_network("goerlitz", "rio")
-    options = {"periods": [2, 10, 100], "sliding": True}
+    options = {"periods": [2, 10, 100]}
     for name, other in (("goerlitz", "rio"), ("rio", "goerlitz")):
         record = records.gauge(name)
         per_hour = pd.Timedelta("1h") // record.step
         rain = record.rain.resample("1h", closed="right", label="right").sum(min_count=per_hour)
         hourly = tx.events_by_duration(
-            tx.Record(rain, record.temperature), [f"{n}h" for n in HOURS], min_storm="0min"
+            tx.Record(rain, record.temperature), [f"{n}h" for n in HOURS]
         )
         years = np.intersect1d(hourly["1h"].years, fine[name]["1h"].years)
         for lender in (name, other):
@@ -122,10 +123,11 @@ def design_sites() -> pd.DataFrame:
     """Three tests of `design`. error is the root mean square of ln(depth / reference).
 
     place: each gauge is left out, and the depths of 1 to 24 h at its position are set against
-    those that it has in the whole network. borrowed: every other year is summed to hours and
-    borrows from the remaining years or from the other gauge, against its own fine record; on the
-    Wupper each gauge's mean maxima borrow from all the others. covered is the % of references
-    in the 90 % interval. alarms: the % of gauges whose table does not fit, or was bent far.
+    those that it has in the whole network, less its mean shrinkage. borrowed: every other year is
+    summed to hours and borrows from the remaining years or from the other gauge, against its own
+    fine record; on the Wupper each gauge's mean maxima borrow from all the others. covered is the
+    % of references in the 90 % interval. alarms: the % of gauges whose curve does not fit, or
+    whose table was bent far.
     Data: KNMI, INMET, DWD, Alerta Rio, the Met Office and Fauer et al. (2021).
     """
     table = pd.DataFrame([*_left_out(), *_borrowed(), *_wupper(), *_alarms()])

@@ -14,7 +14,7 @@ SIX = ["10min", "20min", "30min", "1h", "3h", "6h"]
 
 def true_maxima(record: tx.Record, durations: list[str]) -> dict[str, tx.Events]:
     """Events that lose no rain, so that their annual maxima are those of the whole series."""
-    return tx.events_by_duration(record, durations, min_storm="0min", wet_threshold=1e-4)
+    return tx.events_by_duration(record, durations, wet_threshold=1e-4)
 
 
 @registry.table
@@ -22,11 +22,11 @@ def aadorf_tail_test() -> pd.DataFrame:
     """The Weibull tail test on the observed 10-minute events at Aadorf, 1981-2018 (MeteoSwiss).
 
     The library's candidates and 0.95; 10,000 simulated records (seed 0). chosen marks the pick
-    among the library's candidates. depth_100 (mm) is SMEV's, with the maxima left in.
+    with paper=True. depth_100 (mm) is SMEV's, with the maxima left in.
     """
     events = records.aadorf_events()
-    table = tx.tail_test(events, np.arange(20) / 20).table
-    table["chosen"] = table.index == tx.tail_test(events).threshold_quantile
+    table = tx.tail_test(events, np.arange(20) / 20, paper=True).table
+    table["chosen"] = table.index == tx.tail_test(events, paper=True).threshold_quantile
     table["depth_100"] = [
         tx.Smev.fit(events, threshold_quantile=q).return_level(100) for q in table.index
     ]
@@ -50,7 +50,7 @@ def franconia_gauges() -> pd.DataFrame:
         maxima = {gauge: whole[gauge][duration].annual_maxima() for gauge in gauges}
         region = tx.Region.fit(pd.DataFrame(maxima))
         for gauge, record in gauges.items():
-            events = tx.ordinary_events(record, duration, dry_gap=PAPER_GAP)
+            events = tx.ordinary_events(record, duration, dry_gap=PAPER_GAP, paper=True)
             models = {
                 "regional": region.at(gauge),
                 "mev": tx.Mev.fit(events),
@@ -62,7 +62,7 @@ def franconia_gauges() -> pd.DataFrame:
             for name, model in models.items():
                 row[name], row[f"{name}_500"] = model.return_level([100, 500])
             for name in ("mev", "smev"):
-                interval = tx.bootstrap(models[name], events).interval([100])
+                interval = tx.bootstrap(models[name], events, paper=True).interval([100])
                 row[f"{name}_lower"], row[f"{name}_upper"] = interval.iloc[0]
             rows.append(row)
     return pd.DataFrame(rows)
@@ -86,8 +86,10 @@ def goerlitz_parameters() -> pd.DataFrame:
     the rain through a bucket of 0.1 mm.
     """
     record, rng, rows = records.goerlitz(), np.random.default_rng(0), []
-    in_tenths = tx.events_by_duration(_in_tenths(record), SIX, dry_gap=PAPER_GAP)
-    for duration, events in tx.events_by_duration(record, SIX, dry_gap=PAPER_GAP).items():
+    in_tenths = tx.events_by_duration(_in_tenths(record), SIX, dry_gap=PAPER_GAP, paper=True)
+    for duration, events in tx.events_by_duration(
+        record, SIX, dry_gap=PAPER_GAP, paper=True
+    ).items():
         mev, n = tx.Mev.fit(events), round(events.n)
         depths = np.mean(mev.scales) * rng.weibull(np.mean(mev.shapes), 1000 * n)
         alike = tx.Events(pd.DataFrame({"year": np.arange(1000).repeat(n), "depth": depths}))
@@ -101,7 +103,7 @@ def goerlitz_parameters() -> pd.DataFrame:
         for name, sample, options in [
             ("smev", events, tail),
             ("censored", events, tail | {"censor_maxima": True}),
-            ("intervals", tx.wet_intervals(record, duration), {}),
+            ("intervals", tx.wet_intervals(record, duration, paper=True), {}),
             ("smev_tenths", tenths, tail),
         ]:
             model = tx.Smev.fit(sample, **options)

@@ -14,7 +14,7 @@ HOUR = pd.Timedelta("1h")
 def _storms(gauge: str) -> pd.DataFrame:
     """A gauge's hourly events, with both temperatures averaged over the day before each storm."""
     record = records.gauge(gauge)
-    storms = tx.ordinary_events(record, "1h").table
+    storms = tx.ordinary_events(record, "1h", paper=True).table
     before = pd.DatetimeIndex(storms["start"]) - HOUR
     for name, series in {"air": record.temperature, "dew": record.dew_point}.items():
         storms[name] = series.rolling("24h", closed="both").mean().reindex(before).to_numpy()
@@ -30,7 +30,7 @@ def _storms(gauge: str) -> pd.DataFrame:
 
 def _fit(storms: pd.DataFrame, covariate: str) -> tx.Tenax:
     events = tx.Events(storms.assign(temperature=storms[covariate]))
-    return tx.Tenax.fit(events, b="free", link="exponential")
+    return tx.Tenax.fit(events, b="free", link="exponential", paper=True)
 
 
 def _gain(storms: pd.DataFrame) -> float:

@@ -31,7 +31,7 @@ def _daily_events(covariate: Literal["air", "dew-point"] = "air") -> pd.DataFram
     """The 24-hour events of all the Dutch gauges, in one table."""
     tables = []
     for record in records.network("Netherlands").values():
-        events = tx.ordinary_events(record, "24h", min_storm="0min", covariate=covariate)
+        events = tx.ordinary_events(record, "24h", covariate=covariate)
         table = events.table.dropna(subset="temperature")
         tables.append(table.assign(wet_hours=_wet_hours(record, table)))
     return pd.concat(tables, ignore_index=True)
@@ -39,7 +39,7 @@ def _daily_events(covariate: Literal["air", "dew-point"] = "air") -> pd.DataFram
 
 def _rate(table: pd.DataFrame) -> float:
     events = tx.Events(table[["year", "depth", "temperature"]].sort_values("year"), duration="24h")
-    return tx.Tenax.fit(events, b="zero").magnitude.scaling_rate
+    return tx.Tenax.fit(events, b="zero").scaling_rate
 
 
 def _levelled(events: pd.DataFrame) -> pd.Series:

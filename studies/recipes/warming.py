@@ -26,7 +26,7 @@ def sensitivity_halves() -> pd.DataFrame:
     rain = record.rain.loc["1993":"2020"]
     tips = np.floor(10 * rain.fillna(0).cumsum() + 1e-6)  # a full bucket tips despite rounding
     tipped = (tips.diff().fillna(tips) / 10).where(rain.notna())
-    events = tx.ordinary_events(tx.Record(tipped, record.temperature), "10min")
+    events = tx.ordinary_events(tx.Record(tipped, record.temperature), "10min", paper=True)
     storms = {year: events.temperature[events.year == year] for year in events.years}
     all_days = record.temperature.groupby(lambda time: time.year).mean()
 
@@ -70,7 +70,8 @@ def hindcast_trials() -> pd.DataFrame:
     is the share in which the test rejects one magnitude model at 5 %, and won is the share in which
     the prediction has a lower CRPS than the no-change forecast.
     """
-    fit = tx.hindcast(tx.datasets.observed_events("goerlitz", "10min"), b="zero").baseline
+    events = tx.datasets.observed_events("goerlitz", "10min")
+    fit = tx.hindcast(events, b="zero", paper=True).baseline
     halves = table("results/sensitivity_halves", index_col=["gauge", "quantity"])
     shift = halves["value"]["Görlitz"][["delta_mu", "sigma_factor", "n_factor"]]
     rows = []
@@ -81,7 +82,8 @@ def hindcast_trials() -> pd.DataFrame:
         for seed in range(500):
             first = tx.datasets.simulate_events(fit, years, seed=2 * seed, start=1)
             second = tx.datasets.simulate_events(later, years, seed=2 * seed + 1, start=years + 1)
-            result = tx.hindcast(tx.Events(pd.concat([first.table, second.table])), b="zero")
+            both = tx.Events(pd.concat([first.table, second.table]))
+            result = tx.hindcast(both, b="zero", paper=True)
             rejected.append(result.test.p_value < 0.05)
             won.append(result.skill() > 0)
         rows.append((years, factor, np.mean(rejected), np.mean(won)))

@@ -13,9 +13,9 @@ from tenaxlib import _checks as check
 from tenaxlib._checks import Floats
 from tenaxlib._numerics.resampling import ends
 from tenaxlib._text import counted, option
-from tenaxlib.errors import InputError, blaming
+from tenaxlib.errors import InputError, blaming, quietly
 from tenaxlib.models.base import PERIODS, checked_periods
-from tenaxlib.models.bootstrap import Bootstrap, percentile_interval, require_bootstrap_of
+from tenaxlib.models.bootstrap import Bootstrap, require_bootstrap_of
 from tenaxlib.models.tenax import Tenax, require_tenax
 from tenaxlib.models.validity import warn_if_extrapolated
 
@@ -122,8 +122,7 @@ def project(
     columns["ensemble_lower"], columns["ensemble_upper"] = ends(rows, level)
     if bootstrap is not None:
         require_bootstrap_of(model, bootstrap)
-        share = bootstrap.share(level, expanded)
-        columns |= _intervals(bootstrap, changes, members.columns, level, share)
+        columns |= _intervals(bootstrap, changes, members.columns, columns, level, expanded)
     return Projection(changes, members, pd.DataFrame(columns, members.columns), level)
 
 
@@ -160,7 +159,12 @@ def require_plausible(name: str, values: Floats) -> None:
 
 
 def _intervals(
-    bootstrap: Bootstrap, changes: pd.DataFrame, periods: pd.Index, level: float, share: float
+    bootstrap: Bootstrap,
+    changes: pd.DataFrame,
+    periods: pd.Index,
+    fitted: dict[str, Floats],
+    level: float,
+    expanded: bool | None,
 ) -> dict[str, Floats]:
     """Pair every replicate with every member: the gauge's errors and the models' are unrelated."""
     replicates = cast(list[Tenax], list(bootstrap.models.values()))
@@ -170,10 +174,16 @@ def _intervals(
     future = pooled.reshape(len(replicates), len(rows), len(periods))
     present = bootstrap.return_levels(periods).to_numpy()[:, None]
     ratio = np.divide(future, present, out=np.full_like(future, np.inf), where=present < np.inf)
-    both = percentile_interval(pd.DataFrame(pooled, columns=periods), level, share)
-    sampling = percentile_interval(
-        pd.DataFrame(np.median(future, axis=1), columns=periods), level, share
-    )
-    columns = {**sampling.add_prefix("sampling_"), **both.add_prefix("projected_")}
-    columns["change_lower"], columns["change_upper"] = ends(ratio.reshape(pooled.shape) - 1, share)
-    return columns
+
+    def enclosed(values: Floats, centre: Floats) -> pd.DataFrame:
+        return bootstrap.enclose(pd.DataFrame(values, columns=periods), centre, level, expanded)
+
+    sampling = enclosed(np.median(future, axis=1), fitted["projected"])
+    both = enclosed(pooled, fitted["projected"])
+    with quietly():  # what is wrong with these has been said of the depths
+        change = enclosed(ratio.reshape(pooled.shape), 1 + fitted["change"]) - 1
+    return {
+        **sampling.add_prefix("sampling_"),
+        **both.add_prefix("projected_"),
+        **change.add_prefix("change_"),
+    }

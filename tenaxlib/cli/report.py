@@ -6,7 +6,7 @@ import typer
 
 from tenaxlib import read_record
 from tenaxlib._text import counted
-from tenaxlib.cli import outputs, provenance
+from tenaxlib.cli import outputs, provenance, sites
 from tenaxlib.cli.commands import Report
 from tenaxlib.cli.inputs import chosen_durations, depth_options, shifts_of
 from tenaxlib.cli.terminal import progress
@@ -46,6 +46,9 @@ def run(given: Report, messages: list[str]) -> str:
     )
     with progress("Report", total=len(STEPS)) as advance:
         study = run_study(record, given.duration, options, given.split, log, advance)
+
+    if study.design:
+        model_notes += sites.compare_with_model(study.design, shifts, given.models.point)
 
     name = given.station or record.station or given.files[0].name
     tables = study_tables(study)

@@ -46,7 +46,7 @@ def observed_events(
     covariate: Literal["air", "dew-point"] | None = "air",
     min_storm: Duration = "30min",
 ) -> Events:
-    """A real gauge's ordinary events, as `ordinary_events` finds them in its record.
+    """A real gauge's ordinary events, as `ordinary_events` finds them with `paper=True`.
 
     They need no network. Credit the provider, whose terms are in `observed_gauges`.
 
@@ -57,7 +57,7 @@ def observed_events(
     duration : str or timedelta, optional
         One of the gauge's durations, from its step, which is the default, to 24 h.
     covariate, min_storm
-        As for `ordinary_events`, whose other options keep their defaults.
+        As for `ordinary_events`.
 
     Returns
     -------
@@ -79,7 +79,7 @@ def observed_events(
         raise InputError(
             f"{about['name']} has no events of {name}. Its durations are {', '.join(durations)}."
         )
-    storms = _table(gauge, name)
+    storms = _table(gauge, name, paper=True)
     table = storms.drop(columns=list(_COVARIATES.values()), errors="ignore")
     if covariate is not None:
         check.choice("covariate", covariate, tuple(_COVARIATES))
@@ -99,7 +99,7 @@ def observed_events(
 
 
 def observed_network(*names: str | int) -> dict[str, dict[str, Events]]:
-    """Real gauges as `design` takes them: each one's events by duration, with every short storm.
+    """Real gauges as `design` takes them: each one's events by duration, by the default rules.
 
     Parameters
     ----------
@@ -119,15 +119,17 @@ def observed_network(*names: str | int) -> dict[str, dict[str, Events]]:
         members = known.index[known["network"].str.lower() == str(name).lower()]
         for gauge in list(members) or [_identifier(name)]:
             found[gauge] = {
-                duration: Events(_table(gauge, duration), duration=duration, short_storms=0)
-                for duration in known["durations"][gauge].split()
+                each: Events(_table(gauge, each, paper=False), duration=each, short_storms=0)
+                for each in known["durations"][gauge].split()
             }
     return found
 
 
-def _table(gauge: str, duration: str) -> pd.DataFrame:
+def _table(gauge: str, duration: str, paper: bool) -> pd.DataFrame:
     """Every storm, with its `temperature` and `dew_point` where the gauge measures them."""
     storms = _groups().get_group((gauge, check.seconds("duration", duration) // 60))
+    if not storms["paper"].all():  # a second set is stored only where the default rules differ
+        storms = storms[storms["paper"] == paper]
     measured = [column for column in _COVARIATES.values() if _gauges().at[gauge, column] > 0]
     return storms[["year", "month", "start", "end", "total", "depth", *measured]]
 
@@ -157,7 +159,7 @@ def _groups() -> Any:
 @functools.cache
 def _gauges() -> pd.DataFrame:
     gauges = pd.read_csv(FOLDER / "gauges.csv", comment="#", dtype={"gauge": str}, index_col=0)
-    storms = _storms().groupby("gauge", observed=True)
+    storms = _storms().query("paper").groupby("gauge", observed=True)
     gauges["years"] = storms["year"].nunique()
     gauges["first_year"] = storms["year"].min()
     gauges["last_year"] = storms["year"].max()

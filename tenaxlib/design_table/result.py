@@ -53,7 +53,8 @@ class Design(Summarised):
         `step` is in minutes. The `verdict` on the fitted curve is "fits", "too low", "too high",
         "too short to tell" or "no gauge": at `verdict_minutes`, the curve's 10-year depth was
         `exceeded` in so many years. Where it is too low, the table follows the higher of the curve
-        and `gev`. `bent` is the largest share by which a depth was moved for consistency. Stations
+        and `gev`. `bent` is the largest share by which a depth was moved for consistency, and
+        `shrunk` the mean share by which the depths were moved towards the neighbours'. Stations
         with the same `group` share a curve.
     skipped : dict
         The reason for each station that is left out.

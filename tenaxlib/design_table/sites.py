@@ -8,11 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Duration, Floats
-from tenaxlib._numerics.resampling import ends, expanded_level, normal_scores
+from tenaxlib._numerics.resampling import normal_scores, spread_ends
 from tenaxlib._text import spell
 from tenaxlib.analysis.consistency import SLOPES, consistent, interpolated, sliding_factor
 from tenaxlib.analysis.options import DepthOptions
@@ -20,11 +19,6 @@ from tenaxlib.design_table.warming import CLAUSIUS_CLAPEYRON, australian_factor
 from tenaxlib.errors import InputError
 from tenaxlib.events.durations import names
 
-# A record that lacks its rarest storms has both a low depth and a narrow spread, so plain
-# percentiles miss mostly at the top. These factors on their normal scores even out the misses
-# in simulations (docs/design.md).
-_LOWER_REACH = 0.95
-_UPPER_REACH = 1.3
 # Rain alone cannot see that warm storms have the heavier tail. At 100 years that has cost 11 % in
 # simulations, so the upper end is raised by (period / 2) to this power.
 _UNSEEN_GROWTH = 0.03
@@ -95,10 +89,12 @@ class Curves:
         durations, present = self.present(site)
 
         def depths(log_depths: Floats) -> list[Floats]:
-            found = interpolated(log_depths, durations, asked)
-            depth, lower, upper = with_interval(found, self.options.level, site.years)
-            unseen = np.maximum(self.periods / 2, 1) ** (_UNSEEN_GROWTH * self.without_temperature)
-            return [depth, lower, upper * np.tile(unseen, len(asked))]
+            lower, upper = spread_ends(
+                log_depths[0], log_depths[1:], self.options.level, site.years
+            )
+            upper += _UNSEEN_GROWTH * self.without_temperature * np.log(self.periods / 2).clip(0)
+            tables = log_depths[0], consistent(lower, durations), consistent(upper, durations)
+            return [np.exp(interpolated(each, durations, asked)).ravel() for each in tables]
 
         def future(factor: Floats) -> list[Floats]:
             factor = interpolated(factor, self.ladder, durations)
@@ -124,7 +120,9 @@ class Curves:
                 gentle = future(rule)
                 steep = future(2 * rule)
             if self.options.replicates:
-                spanned = [*gentle, *recommended, *steep, *dew_point]
+                # A short record can hide a steep rate, which other places then have to tell of.
+                elsewhere = future(self.factors["measured"])
+                spanned = [*gentle, *recommended, *steep, *dew_point, *elsewhere]
                 recommended[1:] = np.nanmin(spanned, axis=0), np.nanmax(spanned, axis=0)
         table = table.assign(
             depth=depth,
@@ -194,13 +192,3 @@ def slopes_to_borrow(
             rise = rise[:, None] + growth[:, rung + 1] - growth[:, rung]
             slopes[:, stretch] = rise / np.log(ladder[rung + 1] / ladder[rung])
     return knots, slopes
-
-
-def with_interval(log_depths: Floats, level: float, years: int) -> list[Floats]:
-    """The first row's depths and the two ends. Percentiles of consistent tables are consistent."""
-    lower = upper = np.full_like(log_depths[0], np.nan)
-    if len(log_depths) > 1:
-        score = special.erfinv(expanded_level(level, years))
-        lower = ends(log_depths[1:], special.erf(_LOWER_REACH * score))[0]
-        upper = ends(log_depths[1:], min(special.erf(_UPPER_REACH * score), 1 - 1e-12))[1]
-    return [np.exp(each).ravel() for each in (log_depths[0], lower, upper)]

@@ -41,6 +41,7 @@ def described(curves: Curves, site: Site, gauge: Gauge | None = None) -> dict[st
         "verdict_minutes": np.nan,
         "exceeded": np.nan,
         "bent": np.expm1(np.abs(mended - unmended[0]).max()),
+        "shrunk": np.expm1(np.mean(site.shrinkage)),
     }
     if gauge is None:
         return row

@@ -18,8 +18,9 @@ CLAUSIUS_CLAPEYRON = 0.07  # per °C
 _YEARS_FOR_B = 10  # with temperature: at so many, the blend is halfway to the shared b's factor
 
 # The growth per °C of the recommended 100-year depth, as the mean of the networks that come with
-# the library (data/results/design_rates.csv). It serves where no gauge has a thermometer.
-MEASURED_RATES = {10: 0.12, 60: 0.11, 180: 0.09, 360: 0.08, 1440: 0.07}  # by minutes
+# the library (data/results/design_rates.csv). It serves where no gauge has a thermometer, and
+# every future interval spans it.
+MEASURED_RATES = {15: 0.13, 60: 0.11, 180: 0.09, 360: 0.08, 720: 0.07}  # by minutes
 
 # Land has warmed by 1.59 °C while the globe has warmed by 1.09 (IPCC 2021, statement A.1.2).
 _LOCAL_PER_GLOBAL_DEGREE = 1.59 / 1.09
@@ -43,7 +44,8 @@ def log_factors(air: Pool, dew: Pool, shifts: pd.DataFrame, length: int) -> dict
     degrees = _median_first(_pairs(shifts, rows)[1][:, 0], len(shifts))
     degrees = np.outer(degrees, np.ones(len(air.periods)))
     rate = np.interp(np.log(length / 60), np.log(list(MEASURED_RATES)), [*MEASURED_RATES.values()])
-    found = {"rule": degrees * np.log1p(CLAUSIUS_CLAPEYRON), "blend": degrees * np.log1p(rate)}
+    found = {"rule": degrees * np.log1p(CLAUSIUS_CLAPEYRON), "measured": degrees * np.log1p(rate)}
+    found["blend"] = found["measured"]
     if air.warm:
         found["zero_b"] = _without_b(air, shifts)
         found["shared_b"] = _change(air, air.thetas, air.levels, shifts)

@@ -14,7 +14,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tenaxlib import _checks as check
-from tenaxlib._numerics.resampling import draw_counts, ends, expanded_level, fewest_replicates
+from tenaxlib._checks import Floats
+from tenaxlib._numerics.resampling import (
+    draw_counts,
+    ends,
+    expanded_level,
+    fewest_replicates,
+    spread_ends,
+)
 from tenaxlib._text import Summarised
 from tenaxlib.advice import remedies
 from tenaxlib.errors import FitError, InputError, IntervalWarning, quietly, warn
@@ -69,18 +76,37 @@ class Bootstrap(Summarised):
 
         Plain percentiles of the replicates hold the truth less often than `level` says. So they
         are `expanded`, except in the paper's method: a 90 % interval runs from the percentile 2.7
-        to 97.3 for 10 years, and from 4.4 to 95.6 for 40.
+        to 97.3 for 10 years, and from 4.4 to 95.6 for 40. The prior on b draws a heavy tail down,
+        so under that prior an expanded interval reaches further up, as those of `design` do.
         """
-        return percentile_interval(self.return_levels(periods), level, self.share(level, expanded))
+        levels = self.return_levels(periods)
+        centre = levels.median().to_numpy()
+        if self.model and self._is_under_prior:
+            centre = self.model.with_origin(None).return_level(np.ravel(periods))
+        return self.enclose(levels, centre, level, expanded)
 
-    def share(self, level: float, expanded: bool | None) -> float:
-        """The share of the replicates that the interval encloses.
+    @property
+    def _is_under_prior(self) -> bool:
+        origin = self.model and self.model.origin
+        return bool(origin and origin.choices.get("b") == "prior")
+
+    def enclose(
+        self, values: pd.DataFrame, centre: Floats, level: float, expanded: bool | None
+    ) -> pd.DataFrame:
+        """The interval for each column of the replicates' `values`. `centre` is the fit's own.
 
         :meta private:
         """
         if expanded is None:
             expanded = not self.paper
-        return expanded_level(level, years=self.year_counts.shape[1]) if expanded else level
+        years = self.year_counts.shape[1]
+        share = expanded_level(level, years) if expanded else level
+        interval = percentile_interval(values, level, share)
+        is_bounded = ((values > 0) & (values < np.inf)).all(axis=None)
+        if expanded and self._is_under_prior and is_bounded:
+            logs = spread_ends(np.log(centre), np.log(values.to_numpy()), level, years)
+            interval["lower"], interval["upper"] = np.exp(logs)
+        return interval
 
     def shifted(self, *changes: Any, **named: Any) -> Self:
         """Return the bootstrap of `model.shifted(...)`: every replicate gets the same changes."""
