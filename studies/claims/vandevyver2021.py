@@ -56,8 +56,7 @@ def claims() -> Iterator[Claim]:
     )
     franconia = gauges.query("network == 'Franconia'")
     maxima = {
-        gauge: tx.datasets.observed_events(gauge, "1h", min_storm="0min").annual_maxima()
-        for gauge in franconia.index
+        gauge: tx.datasets.observed_events(gauge, "1h").annual_maxima() for gauge in franconia.index
     }
     far = evaluation.madogram(pd.DataFrame(maxima), franconia, [50, 100]).iloc[0]
     yield replication(
