@@ -11,7 +11,6 @@ from studies import records
 from studies.experiments.regions import HOURS, WORLDS, simulate_region, true_depths
 from studies.recipes.design import dutch_reference
 from tenaxlib.analysis.consistency import consistent
-from tenaxlib.design_table.sites import with_interval
 from tenaxlib.design_table.storms import alternating_block_storm, euler_storm
 from tenaxlib.errors import DataWarning, ExtrapolationWarning, FitWarning, quietly
 
