@@ -54,7 +54,7 @@ def _punctual(falls: Ints, timetable: str | int) -> Ints:
     is_punctual = apart == 0
     if isinstance(timetable, str):
         is_punctual |= apart == _HOUR
-    elif timetable > 3:
+    elif timetable >= 6:  # in a shorter period, most falls would be punctual by chance
         is_punctual |= np.isin(apart, [_HOUR, (timetable - 1) * _HOUR])
     return falls[is_punctual]
 

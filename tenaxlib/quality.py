@@ -137,7 +137,7 @@ class Rain:
         """What is more often a fault than real. A fault would distort these checks."""
         found = [self._spikes()]
         if len(self.rows) >= _FEWEST_WET:
-            found += [self._unit(), self._dry_spells(None, "drought")]
+            found = [self._unit(), *found, self._dry_spells(None, "drought")]
         return [suspect for suspect in found if suspect]
 
     def recounted(self) -> Suspect | None:
@@ -269,7 +269,9 @@ class Rain:
         heavy = (
             (steps * self.step >= 6 * HOUR) & (steps * depth >= 20) & (depth > 2 * self.depth.min())
         )
-        stuck = (steps >= 10) & (heavy | (steps * self.step >= 3 * DAY))
+        # A packed model file stores "dry" as a constant that is too small to measure.
+        lasting = (steps >= 24) & (steps * self.step >= 3 * DAY) & (depth >= BUCKETS[0])
+        stuck = (steps >= 10) & (heavy | lasting)
         if not stuck.any():
             return None
         first, last = self.rows[first[stuck]], self.rows[last[stuck] + 1]
@@ -290,7 +292,8 @@ class Rain:
             in_step = np.zeros(len(gaps), dtype=bool)
             in_step[apart] = gaps[apart] % (hours * HOUR) == 0
             first, last = runs(in_step)
-            long = last - first >= fewest
+            # With few steps in the interval, showers at one time of day can keep in step for long.
+            long = last - first >= max(fewest, 120 * self.step / (hours * HOUR))
             if long.any():
                 first, last = self.rows[first[long]], self.rows[last[long] + 1]
                 when = {24: "once a day", 1: "on the full hour"}.get(hours, f"every {hours} hours")
@@ -327,7 +330,7 @@ class Rain:
         return Suspect("values", finding, self.rows[odd], self.rows[odd])
 
     def _unit(self) -> Suspect | None:
-        total = self.depth.sum() / self.years
+        total = self.depth.clip(max=world_record(self.step)).sum() / self.years
         if self.years > 0.8 and not _USUAL_TOTALS[0] <= total <= _USUAL_TOTALS[1]:
             doubt = "inches or cm" if total < _USUAL_TOTALS[0] else "mm/h or tenths of a mm"
             return Suspect("unit", f"The rain adds up to {total:.0f} mm a year. Is it in {doubt}?")

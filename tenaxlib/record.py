@@ -15,6 +15,7 @@ from tenaxlib._text import Summarised, counted, spell
 from tenaxlib.errors import InputError
 
 _IF_MISSING = "If such values mean 'missing', replace them with NaN."
+_AS_IT_IS = "Record(..., question=False)"
 _REMEDIES = {
     "spike": "If that rain did not fall, replace it with NaN",
     "drought": "If the gauge was not working, replace them with NaN",
@@ -179,10 +180,10 @@ class Record(Summarised):
 def _screened(rain: quality.Rain, notes: Notes) -> pd.Series:
     suspects = [rain.recounted()]
     if not suspects[0]:
-        rain = quality.without_faults(rain, notes, "question=False")
+        rain = quality.without_faults(rain, notes, _AS_IT_IS)
         suspects = list(rain.doubts())
     for suspect in filter(None, suspects):
-        message = f"{suspect.finding} {_REMEDIES[suspect.kind]}; question=False keeps it as it is."
+        message = f"{suspect.finding} {_REMEDIES[suspect.kind]}; {_AS_IT_IS} keeps it as it is."
         if suspect.kind != "drought":
             raise quality.SuspectError(message)
         notes.warn(message)

@@ -44,7 +44,7 @@ def record():
 
 @pytest.fixture(scope="session")
 def events(record):
-    return tx.ordinary_events(record)
+    return tx.ordinary_events(record, paper=True)
 
 
 @pytest.fixture(scope="session")

@@ -60,7 +60,7 @@ def test_summaries_give_the_facts(record, events):
     model = tx.Smev.fit(events)
     assert str(model).startswith("Smev, fitted to 2634 events in 1981-2018")
     assert str(tx.bootstrap(model, events, 50)).startswith("Bootstrap of 38 years, with 50")
-    assert "up to 56.3 mm in a step" in str(record)
+    assert "up to 30.5 mm in a step" in str(record)
     assert "&lt;b&gt;" in tx.Record(record.rain[:9], station="<b>")._repr_html_()
 
 

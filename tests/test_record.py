@@ -67,9 +67,10 @@ def test_exact_repeats_are_counted_once_and_noted():
     assert record.notes == (str(caught[0].message),)
 
 
-def test_a_depth_beyond_the_world_record_is_questioned():
-    with pytest.warns(tx.TenaxWarning, match="world records.*is 300 at"):
-        assert tx.Record(series([0, 300])).rain.max() == 300
+def test_a_depth_beyond_the_world_record_is_refused_until_it_is_confirmed():
+    with pytest.raises(tx.InputError, match="world records.*is 300 at.*question=False"):
+        tx.Record(series([0, 300]))
+    assert tx.Record(series([0, 300]), question=False).rain.max() == 300
 
 
 def test_a_stretch_of_hourly_sums_among_ten_minute_depths_is_refused():

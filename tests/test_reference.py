@@ -24,25 +24,25 @@ def assert_parameters(model, values):
 def test_knmi(reference, expected, case):
     want = expected["knmi_1h"][case]
     covariate = "dew-point" if case.endswith("dew") else "air"
-    events = tx.ordinary_events(real.knmi(int(case[:3])), covariate=covariate)
+    events = tx.ordinary_events(real.knmi(int(case[:3])), covariate=covariate, paper=True)
     assert (len(events), len(events.years)) == (want["events"], want["years"])
     assert events.depth.sum() == pytest.approx(want["depth_sum"], rel=1e-6)
     assert events.temperature.sum() == pytest.approx(want["temperature_sum"], rel=1e-6)
 
-    model = tx.Tenax.fit(events)
+    model = tx.Tenax.fit(events, paper=True)
     for name in ("threshold", "loglik_b_zero", "loglik_b_free", "p_value_b"):
         assert getattr(model.magnitude_fit, name) == pytest.approx(want[name], abs=1e-3)
     assert_parameters(model.magnitude, want["magnitude"])
     assert_parameters(model.temperature, want["temperature"])
-    assert_parameters(tx.Tenax.fit(events, "free").magnitude, want["magnitude_b_free"])
+    assert_parameters(tx.Tenax.fit(events, "free", paper=True).magnitude, want["magnitude_b_free"])
     assert_levels(model, want["return_levels"], 1e-3)
-    plain = tx.Tenax.fit(events, "zero")
+    plain = tx.Tenax.fit(events, "zero", paper=True)
     assert_parameters(plain.magnitude, want.get("magnitude_b_zero", want["magnitude"]))
     assert_levels(plain, want.get("return_levels_b_zero", want["return_levels"]), 1e-3)
 
 
 def test_the_command_on_de_bilt_as_downloaded(reference, expected, tenax):
-    result = tenax("fit", *reference.glob("knmi/uurgeg_260_*.zip"), "--json")
+    result = tenax("fit", *reference.glob("knmi/uurgeg_260_*.zip"), "--paper", "--json")
     got, want = json.loads(result.stdout), expected["knmi_1h"]["260"]
     assert (got["events"], got["years"], got["dropped_years"]) == (1078, 14, [2025])
     levels = {str(row["period"]): row["depth"] for row in got["return_levels"]}

@@ -3,7 +3,6 @@
 It shows TENAX as fitted at Görlitz, that model warmed, and the observed annual maxima.
 """
 
-import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -17,7 +16,6 @@ from tenaxlib.plots.style import STYLE
 WARMING = 2  # °C
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", tx.errors.ExtrapolationWarning)  # the README says it
     plt.rcParams.update(STYLE)
     events = tx.datasets.observed_events("goerlitz", "10min")
     today = tx.Tenax.fit(events)

@@ -15,7 +15,7 @@ concurrency:
 jobs:
   build:
     runs-on: ubuntu-latest
-    timeout-minutes: 60
+    timeout-minutes: 120
     permissions:
       contents: write  # for the branch that Colab reads
       pages: read
@@ -30,7 +30,7 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - run: make test
+      - run: bash .ci/full
       - uses: actions/cache/restore@v4
         id: records
         with:

@@ -209,8 +209,8 @@ def warn_of_crossings(depths: pd.DataFrame, what: str = "curves") -> None:
         warn(
             CrossingWarning,
             f"The {what} cross: the {kind} with duration between {pairs}. No rain does that; "
-            "the paper's method fits each duration on its own. For a table that is consistent, "
-            "leave out paper=True (--paper).",
+            "the paper's method fits each duration, and its b, on its own. For a consistent "
+            "table, leave out paper=True (--paper).",
         )
 
 

@@ -21,6 +21,8 @@ from tenaxlib.workflows.depths import with_b_zero
 def run(given: commands.Idf, messages: list[str]) -> str:
     options = depth_options(given.results, given.paper, given.sliding)
     options = replace(options, shifts=shift_of(given.change))
+    if len(set(options.periods)) < len(options.periods):
+        raise InputError("Give the return periods, each of them once.")
     _check(given, projected=options.shifts is not None)
     record = read_record(*given.files, **given.reading.keywords())
     durations = chosen_durations(given.durations, record, given.conventions.dry_gap)

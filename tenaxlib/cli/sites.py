@@ -14,7 +14,7 @@ from tenaxlib.design_table.gauges import spellings
 from tenaxlib.design_table.result import Design
 from tenaxlib.errors import InputError, warn
 
-_OPENINGS = "For |Skipped |The durations at |The table for "
+_OPENINGS = "For |Skipped |The durations at "
 _FARTHEST_MODEL = 200  # km; about half the diagonal of a coarse global model's cell
 
 

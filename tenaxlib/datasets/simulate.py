@@ -63,6 +63,9 @@ def simulate_record(
 ) -> Record:
     """Simulate 10-minute rain and hourly temperature whose 10-minute events follow `model`.
 
+    Those are the events of `paper=True`. The record also has a few light showers of under 30
+    minutes, which the default rules keep.
+
     Parameters
     ----------
     model : Tenax, optional

@@ -44,7 +44,7 @@ def warn_of_region(stations: pd.DataFrame, warming: bool) -> None:
     if len(stations) == 1:
         warn(
             ShortRecordWarning,
-            f"The table for {stations.index[0]} rests on one gauge with "
+            f"For {stations.index[0]}: The table rests on one record of "
             f"{counted(stations['years'].iloc[0], 'valid year')}. Add neighbouring gauges, with "
             "or without temperature, for firmer rare depths.",
         )

@@ -86,10 +86,10 @@ def read_record(
         The station, in files with several; the workbook's sheet; and the text's encoding.
     keep_suspect : bool
         Keep what is otherwise missing: a repeated code, a stuck sensor, totals over several steps
-        or over a gap, months of zeros, and what the provider flags. Keep a lone huge value too.
+        or over a gap, and months of zeros. Keep a lone huge value too.
     drop_suspect : bool
-        Take as missing what could be real: a lone huge value, which is otherwise refused, and an
-        unusually long dry spell.
+        Take as missing what could be real: a lone huge value, which is otherwise refused, an
+        unusually long dry spell, and what the provider flags as doubtful.
 
     Returns
     -------

@@ -30,7 +30,8 @@ def checked(events, **choices):
 )
 def test_a_planted_fault_is_found_more_often_than_not_and_a_sound_model_is_not(truth, check, words):
     def messages(name):
-        rows = [checked(TRUTHS[name](60, seed))[1].loc[check] for seed in range(7)]
+        paper = check == "effect of b"  # which has no limits under the prior
+        rows = [checked(TRUTHS[name](60, n), paper=paper)[1].loc[check] for n in range(7)]
         return [row["message"] for row in rows if row["verdict"] == "warning"]
 
     found = messages(truth)
@@ -74,7 +75,7 @@ def test_other_events_are_refused():
 
 
 def test_the_json_shows_b_zero_beside_a_b_that_decides(reference, expected, tenax):
-    words = "fit", *reference.glob("knmi/uurgeg_260_*.zip"), "--bootstrap", "0"
+    words = "fit", *reference.glob("knmi/uurgeg_260_*.zip"), "--paper", "--bootstrap", "0"
     got, want = json.loads(tenax(*words, "--json").stdout), expected["knmi_1h"]["260"]
     plain = {str(row["period"]): row["depth_b_zero"] for row in got["return_levels"]}
     assert plain == pytest.approx(want["return_levels_b_zero"], rel=1e-3)

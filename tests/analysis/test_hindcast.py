@@ -69,13 +69,14 @@ def test_the_statistic_agrees_with_a_plain_optimiser(events, b, count):
 
     late = events.table["year"].to_numpy() >= 2000
     statistic = 2 * (best(late) + best(~late) - best(late | ~late))
-    test = tx.hindcast(events, b=b).test
+    test = tx.hindcast(events, b=b, paper=True).test
     assert test.statistic == pytest.approx(statistic, abs=1e-4)
     assert test.degrees_of_freedom == count
     assert test.p_value == pytest.approx(stats.chi2.sf(statistic, count), abs=1e-4)
 
 
-@pytest.mark.parametrize("b", ["test", "free"])
+@pytest.mark.filterwarnings("ignore:The scaling rate")  # a free b strays now and then
+@pytest.mark.parametrize("b", ["prior", "test", "free"])
 def test_about_five_per_cent_of_true_nulls_are_rejected(b):
     warmer = PUBLISHED.shifted(0.46, 1.06, 1.018)
     p = [tx.hindcast(two_periods(PUBLISHED, warmer, seed=k), b=b).test.p_value for k in range(300)]

@@ -56,13 +56,13 @@ def test_durations_are_checked(short):
 
 
 def test_goerlitz_matches_the_independent_implementation(reference, expected, tenax):
-    words = "--rain-column RH --durations 5min,10min,1h,6h --bootstrap 0 --json"
+    words = "--rain-column RH --durations 5min,10min,1h,6h --paper --bootstrap 0 --json"
     result = json.loads(
         tenax("idf", reference / "goerlitz/goerlitz_5min.parquet", *words.split()).stdout
     )
     record = tx.read_record(reference / "goerlitz/goerlitz_5min.parquet", rain_column="RH")
     with pytest.warns(tx.TenaxWarning) as caught:
-        samples = tx.events_by_duration(record, ["5min", "10min", "1h", "6h"])
+        samples = tx.events_by_duration(record, ["5min", "10min", "1h", "6h"], paper=True)
     assert [str(w.message) for w in caught] == result["warnings"]  # each of them once
     cases = expected["goerlitz_by_minutes"].items()
     for (minutes, case), found, events in zip(
@@ -106,7 +106,10 @@ def test_crossings_are_found_where_the_closed_form_puts_them():
     assert idf.crossings([2, 59]).empty
     assert idf.crossings([59, 61]).to_numpy().tolist() == [[61, 10, 60, "depth falls"]]
     with pytest.warns(tx.TenaxWarning, match="cross.* 10min and 1h at 100 years"):
-        idf.interval([10, 100])
+        tx.Idf(idf.models, paper=True).interval([10, 100])
+    short, long = idf.interval([100])["depth"]
+    middle = np.sqrt(np.prod([model.return_level(100) for model in idf.models.values()]))
+    assert (short, long) == pytest.approx((middle / 6**0.005, middle * 6**0.005))
     steep = tx.Idf({"10min": tx.Smev(1, 1, 50), "20min": tx.Smev(2.1, 1, 50)})
     assert steep.crossings(10)["kind"].tolist() == ["intensity rises"]
 
@@ -135,14 +138,16 @@ def test_plots_draw_the_numbers(samples):
 
 
 def test_the_command_needs_rain_alone(tenax, files, samples):
-    run = tenax("idf", files[0], "--durations", "10min,1h,6h", "--bootstrap", 40, "--json")
+    run = tenax(
+        "idf", files[0], "--durations", "10min,1h,6h", "--bootstrap", 40, "--json", "--no-sliding"
+    )
     result, table = json.loads(run.stdout), tx.Idf.fit(samples, replicates=40).interval()
     rows = pd.DataFrame([row for each in result["durations"] for row in each["return_levels"]])
     names = ["period", "depth", "lower", "upper"]
     np.testing.assert_allclose(rows[names], table[names])
     assert rows["projected"].isna().all() and result["model"] == "smev"
     text = tenax("idf", files[0], "--durations", "10min", "--bootstrap", 0).stdout
-    assert text.split()[-7:] == [f"{depth:.1f}" for depth in table["depth"][:7]]
+    assert text.split()[-7:] == [f"{8 / 7 * depth:.1f}" for depth in table["depth"][:7]]
 
 
 def test_the_default_durations_follow_the_step_and_the_dry_gap(tenax, files):
@@ -188,7 +193,7 @@ def test_the_command_stops_if_no_threshold_fits(tenax, tmp_path):
 
 
 def test_the_command_reports_crossings(tenax, reference):
-    words = "--model tenax --durations 3h,6h --return-periods 2,100 --bootstrap 0"
+    words = "--paper --model tenax --durations 3h,6h --return-periods 2,100 --bootstrap 0"
     files = sorted(reference.glob("knmi/uurgeg_260_*.zip"))
     result = json.loads(tenax("idf", *files, *words.split(), "--json").stdout)
     short, long = (each["return_levels"][1]["depth"] for each in result["durations"])
@@ -227,3 +232,12 @@ def test_shifted_curves_shift_each_bootstraps_model(events):
     assert future.bootstraps["10min"].model.return_level(5) == pytest.approx(right)
     with pytest.raises(tx.InputError, match="not this model's"):
         tx.Idf(present.models, future.bootstraps)
+
+
+def test_by_default_no_column_of_the_command_crosses(tenax, reference):
+    words = "--model tenax --b test --delta-mu 2 --bootstrap 50 --return-periods 2,20 --json"
+    result = json.loads(tenax("idf", *reference.glob("knmi/uurgeg_348_*"), *words.split()).stdout)
+    tables = [pd.DataFrame(each["return_levels"]) for each in result["durations"]]
+    columns = ["depth", "lower", "projected", "projected_lower"]
+    assert (np.diff([table[columns] for table in tables], axis=0) > 0).all()
+    assert result["crossings"] == []

@@ -10,12 +10,11 @@ import tenaxlib as tx
 from tenaxlib import plots
 
 PUBLISHED = tx.datasets.published_model()
-quiet = pytest.mark.filterwarnings("ignore:The projection leans:tenaxlib.TenaxWarning")
 
 
 @pytest.fixture(scope="module")
 def model(events):
-    return tx.Tenax.fit(events, b="zero")
+    return tx.Tenax.fit(events, b="zero", paper=True)
 
 
 @pytest.fixture(scope="module")
@@ -59,32 +58,32 @@ def test_warming_with_b_is_a_change_of_the_parameters_at_zero(b):
     assert (np.sign(np.expm1(0.1112 * 3) - found["change"]) == np.sign(b)).all()
 
 
-@quiet
 def test_intervals_carry_both_spreads(model, resampled):
     warming = np.array([1.5, 2.0, 3.0, 4.5])
     table = tx.project(model, {"delta_mu": warming}, 50, bootstrap=resampled).table.loc[50]
     factors = np.exp(np.outer(resampled.parameters["a"], warming))
     levels = resampled.return_levels(50).to_numpy() * factors
     for prefix, values in {
-        "": levels,
+        "projected_": levels,
         "sampling_": np.median(levels, axis=1),
         "change_": factors - 1,
     }.items():
         found = [table[f"{prefix}lower"], table[f"{prefix}upper"]]
         assert found == pytest.approx(np.quantile(values, [0.05, 0.95]))
-    assert table["lower"] < min(table["sampling_lower"], table["ensemble_lower"])
-    assert table["upper"] > max(table["sampling_upper"], table["ensemble_upper"])
+    assert table["projected_lower"] < min(table["sampling_lower"], table["ensemble_lower"])
+    assert table["projected_upper"] > max(table["sampling_upper"], table["ensemble_upper"])
 
 
-@quiet
-def test_one_shift_equals_the_bootstrap_of_the_shifted_model(model, events, resampled):
+@pytest.mark.parametrize("paper", [True, False])
+def test_one_shift_equals_the_bootstrap_of_the_shifted_model(events, paper):
+    model = tx.Tenax.fit(events, paper=paper)
+    resampled = tx.bootstrap(model, events, 100)
     shift = {"delta_mu": 2.8, "sigma_factor": 0.99, "n_factor": 0.93}
     table = tx.project(model, shift, [10, 100], bootstrap=resampled).table
     direct = tx.bootstrap(model.shifted(**shift), events, 100).interval([10, 100])
-    pd.testing.assert_frame_equal(table[["lower", "upper"]], direct)
+    assert table[["projected_lower", "projected_upper"]].to_numpy() == pytest.approx(direct)
 
 
-@quiet
 def test_the_extrapolated_share_agrees_with_counting(model, events):
     future = model.shifted(2.8, 1.05)
     drawn = tx.datasets.simulate_events(future, years=20_000)
@@ -96,17 +95,17 @@ def test_the_extrapolated_share_agrees_with_counting(model, events):
 @pytest.mark.parametrize(
     "ask",
     [
-        lambda m: m.shifted(2.8).return_level([2, 100]),
-        lambda m: m.shifted(1.4).shifted(1.4).return_level(100),
-        lambda m: m.shifted(sigma_factor=1.2).return_level(100),
-        lambda m: m.shifted(2.8).return_period(40),
-        lambda m: m.shifted(2.8).cdf([0, 40, 1e4]),
-        lambda m: m.shifted(2.8).monte_carlo_return_level(100),
-        lambda m: tx.project(m, {"delta_mu": [0, 3, 4]}),
+        lambda m: m.shifted(12).return_level([2, 100]),
+        lambda m: m.shifted(6).shifted(6).return_level(100),
+        lambda m: m.shifted(sigma_factor=2).return_level(100),
+        lambda m: m.shifted(12).return_period(140),
+        lambda m: m.shifted(12).cdf([0, 140, 1e4]),
+        lambda m: m.shifted(12).monte_carlo_return_level(100),
+        lambda m: tx.project(m, {"delta_mu": [0, 12, 14]}),
     ],
 )
-def test_leaning_on_unobserved_temperatures_warns_once(model, events, ask):
-    with pytest.warns(tx.TenaxWarning, match="beyond those observed") as caught:
+def test_resting_on_unobserved_temperatures_warns_once(model, events, ask):
+    with pytest.warns(tx.TenaxWarning, match="beyond the observed temp") as caught:
         ask(model)
     assert len(caught) == 1
     assert f"{events.temperature.max():.1f} °C" in str(caught[0].message)
@@ -138,7 +137,6 @@ def test_bad_input(model, events, resampled):
             call()
 
 
-@quiet
 def test_the_plot_shows_members_and_interval(model, resampled):
     result = tx.project(model, {"delta_mu": [1, 2, 3]}, [100, 2, 10], bootstrap=resampled)
     ax = plt.figure().add_subplot()
@@ -149,15 +147,15 @@ def test_the_plot_shows_members_and_interval(model, resampled):
 
 
 def test_the_command_projects_with_intervals_and_warns(tenax, gauge):
-    words = ("fit", gauge, "--b", "zero", "--bootstrap", 50, "--delta-mu", 4)
+    words = ("fit", gauge, "--b", "zero", "--bootstrap", 50, "--delta-mu", 12)
     done = tenax(*words, "--json")
     result = json.loads(done.stdout)
-    assert "beyond those observed" in done.stderr
-    assert sum("beyond those observed" in message for message in result["warnings"]) == 1
-    assert result["shift"] == {"delta_mu": 4, "sigma_factor": 1, "n_factor": 1}
+    assert "beyond the observed temp" in done.stderr
+    assert sum("beyond the observed temp" in message for message in result["warnings"]) == 1
+    assert result["shift"] == {"delta_mu": 12, "sigma_factor": 1, "n_factor": 1}
     for row in result["return_levels"]:
         assert row["projected"] == pytest.approx(
-            row["depth"] * np.exp(4 * result["magnitude"]["a"])
+            row["depth"] * np.exp(12 * result["magnitude"]["a"])
         )
         assert row["lower"] < row["projected_lower"] < row["projected"] < row["projected_upper"]
         assert row["change_lower"] < row["change"] < row["change_upper"]

@@ -62,7 +62,7 @@ def test_the_seed_fixes_the_replicates(events):
 def test_bins_agree_with_pandas(events):
     table = events.table
     table.loc[::7, "temperature"] = np.nan
-    bins = pd.cut(table["temperature"], np.arange(-30, 45, 1.5), right=False)
+    bins = pd.cut(table["temperature"].round(9), np.arange(-30, 45, 1.5), right=False)
     groups = table.groupby(bins, observed=True)["depth"]
     ours = tx.binned_scaling(tx.Events(table))
     assert ours["depth"].to_numpy() == pytest.approx(groups.quantile(0.99).to_numpy())

@@ -82,7 +82,11 @@ def test_it_picks_a_threshold_near_where_the_weibull_tail_starts():
     for _ in range(15):
         depths = rng.weibull(0.6, 2622)
         start = np.quantile(depths, 0.6)
-        test = quietly(sample(np.where(depths < start, start / 2, depths)), simulations=1000)
+        events = sample(np.where(depths < start, start / 2, depths))
+        test = quietly(events, simulations=1000, paper=True)
+        assert quietly(events, simulations=1000).threshold_quantile == (
+            test.threshold_quantile and 0.9
+        )
         picks.append(test.threshold_quantile or 1)
         if test.threshold_quantile:
             rejected = test.table["rejected"]

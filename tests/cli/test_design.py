@@ -120,8 +120,8 @@ def test_swmm_reads_back_the_total(tenax, folder, tmp_path, kind):
     rain = tmp_path / "storm.dat"
     storm = ("--storm", rain, "--storm-type", kind, "--storm-step", "10min", *RATIOS)
     found = stations(tenax("design", folder, *QUICK, "--warming", 2.5, "--json", *storm))
-    for column in ("projected", "recommended"):
-        total = swmm_total(rain, f"south_{column}")
+    for series, column in {"south": "depth", "south_recommended": "recommended"}.items():
+        total = swmm_total(rain, series)
         assert total == pytest.approx(level(found["south"], 360, 10)[column], abs=0.01)
     header = rain.read_text("utf-8").splitlines()[1]
     assert all(fact in header for fact in (kind, "10 years", "2.5 °C"))
@@ -130,7 +130,7 @@ def test_swmm_reads_back_the_total(tenax, folder, tmp_path, kind):
 def test_names_stay_text_and_stay_apart(tenax, tables, tmp_path):
     names = ["北山", "南川", "A 1", "a+1", "=1+1", "$1_$2", "a 1 recommended"]
     rain = tables["north"][["rain"]]
-    gauges = {name: (np.roll(rain, 9000 * k) * (1 + k / 4)).ravel() for k, name in enumerate(names)}
+    gauges = {name: (np.roll(rain, 9000 * k) * (1 + k / 8)).ravel() for k, name in enumerate(names)}
     pd.DataFrame(gauges, rain.index).round(1).to_parquet(tmp_path / "w.parquet")
     storm, book = tmp_path / "s.dat", tmp_path / "t.xlsx"
     files = ("--storm", storm, "--storm-step", "10min", "--xlsx", book, "-o", tmp_path / "p.html")
@@ -203,7 +203,37 @@ def test_a_model_shows_its_changes_and_its_distance(tenax, folder, tmp_path, lat
     assert ("1001 km from north" in run.stderr) == is_far  # nine degrees of 111.2 km
     assert ("--point" in run.stderr) == is_far
     said = " ".join(run.stdout.split())
-    assert re.search(r"°C of local warming .* times the spread .* times as many storms", said)
+    changes = re.search(r"°C of local warming .* times the spread .* times as many storms", said)
+    assert (run.exit_code, bool(changes)) == ((2, False) if is_far else (0, True))
+
+
+@pytest.mark.parametrize("command", ["design", "report"])
+def test_a_models_point_needs_a_site(tenax, folder, tmp_path, command):
+    days = pd.date_range("2001", "2024-12-31")
+    rng = np.random.default_rng(0)
+    rain = (("time", "site"), rng.exponential(3, (len(days), 1)), {"units": "mm/day"})
+    air = (("time", "site"), rng.normal(10, 6, (len(days), 1)), {"units": "degC"})
+    places = {"time": days, "lat": ("site", [47.9]), "lon": ("site", [8.8])}
+    xr.Dataset({"pr": rain, "tas": air}, places).to_netcdf(tmp_path / "m.nc")
+    words = [command, *(folder / "north").iterdir(), "--bootstrap", 0, "-o", tmp_path / "p.html"]
+    words += [
+        "--model-file",
+        tmp_path / "m.nc",
+        "--reference",
+        "2001-2012",
+        "--future",
+        "2013-2024",
+    ]
+    assert "--point LATITUDE,LONGITUDE" in tenax(*words).stderr
+    assert tenax(*words, "--point", "47.5,8.9").exit_code == 0
+
+
+def test_a_lone_thermometer_in_another_folder_serves_the_lone_gauge(tenax, folder):
+    files = folder / "north/rain.parquet", folder / "north/air.parquet"
+    (together,) = stations(tenax("design", *files, *QUICK, "--warming", 2, "--json")).values()
+    moved = files[1].replace(folder / "south/air.parquet")
+    (apart,) = stations(tenax("design", files[0], moved, *QUICK, "--warming", 2, "--json")).values()
+    assert apart["durations"] == together["durations"] and apart["has_temperature"]
 
 
 @pytest.mark.parametrize(
@@ -255,8 +285,8 @@ def test_the_expanded_interval_is_wider(tenax, folder, command):
         found = found if command == "fit" else found["durations"][0]
         return pd.DataFrame(found["return_levels"])["upper"]
 
-    usual = uppers()
-    assert len(usual) > 0 and (uppers("--expanded") > usual).all()
+    plain = uppers("--no-expanded")
+    assert len(plain) > 0 and (uppers() > plain).all()
 
 
 def test_a_name_stays_text_in_the_table_and_the_storm(tenax, folder, tmp_path):

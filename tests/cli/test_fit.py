@@ -23,7 +23,7 @@ def files(tmp_path_factory):
 
 
 def test_json_has_the_promised_keys_and_the_literal_methods_values(files, tenax):
-    result = tenax("fit", *files, "--json", "--b", "zero", "--return-periods", "2.33,10")
+    result = tenax("fit", *files, "--json", "--paper", "--b", "zero", "--return-periods", "2.33,10")
     got, table = json.loads(result.stdout), literal.events(RECORD.rain, RECORD.temperature)
     doubts = [check["message"] for check in got["checks"] if check["verdict"] != "pass"]
     assert (result.exit_code, got["warnings"]) == (0, doubts)

@@ -95,15 +95,6 @@ def test_an_absurd_bootstrap_is_refused(tenax, command):
     assert done.exit_code == 2 and "100000" in done.stderr
 
 
-def test_a_grid_does_not_offer_the_temperature_models_that_it_refuses(tenax):
-    assert "skew-normal" in tenax("fit", "--help").stdout
-    assert "skew-normal" not in tenax("grid", "--help").stdout
-    tx.datasets.simulate_grid(1, 1, years=8).to_netcdf("run.nc")
-    words = ("grid", "run.nc", "--workers", 1, "--temperature-model")
-    assert "Leave out --temperature-model" in tenax(*words, "skew-normal").stderr
-    assert tenax(*words, "generalized-normal").exit_code == 0
-
-
 @pytest.mark.parametrize(
     ("point", "warming"), [("260", 1), ("1", 3), ("0", 1), ("+52.,.5", 2), ("50,-.5", 3)]
 )
@@ -172,6 +163,9 @@ def test_a_lower_threshold_is_advised_only_where_it_can_be_set(tenax, gauge):
     assert tenax("fit", *few, "--threshold-quantile", 0.3).exit_code == 0
 
 
-def test_the_tail_test_warns_that_it_takes_the_lowest_threshold(tenax, gauge):
-    assert "lowest threshold" in tenax("idf", gauge, *QUICK, "--tail-test").stderr
-    assert "lowest threshold" not in tenax("idf", gauge, *QUICK).stderr
+def test_the_tail_test_lowers_no_threshold_except_in_the_paper(tenax, gauge):
+    def quantiles(*flags):
+        run = tenax("idf", gauge, *QUICK, "--tail-test", "--json", *flags)
+        return [each["threshold_quantile"] for each in json.loads(run.stdout)["durations"]]
+
+    assert quantiles() == [0.9, 0.9] and min(quantiles("--paper")) < 0.9

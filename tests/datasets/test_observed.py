@@ -22,7 +22,7 @@ def test_the_sub_hourly_fits(gauge, duration, count, years, parameters):
     events = observed_events(gauge, duration)
     assert (len(events), len(events.years)) == (count, years)
     with quietly():
-        fitted = tx.Tenax.fit(events).parameters
+        fitted = tx.Tenax.fit(events, paper=True).parameters
     assert fitted["b"] == 0
     names = ["lambda0", "a", "kappa0", "mu", "sigma"]
     assert fitted[names].tolist() == pytest.approx(parameters, rel=2e-3)
@@ -51,7 +51,7 @@ def test_the_stored_storms_are_those_of_the_raw_record(reference, gauge):
         for covariate, min_storm in choices:
             options = {"covariate": covariate, "min_storm": min_storm}
             with quietly():
-                raw = tx.ordinary_events(record, duration, **options)
+                raw = tx.ordinary_events(record, duration, paper=True, **options)
             stored = observed_events(gauge, duration, **options)
             assert (stored.years, stored.short_storms) == (raw.years, raw.short_storms)
             assert stored.duration == raw.duration and stored.total == pytest.approx(raw.total)
@@ -101,8 +101,24 @@ def test_changing_a_result_changes_no_later_one():
     assert "temperature" not in observed_events("RIO", "60min", covariate=None).table
 
 
-def test_the_readme_s_projection_gives_one_warning():
-    model = tx.Tenax.fit(observed_events("goerlitz", "10min"))
-    with pytest.warns(tx.errors.ExtrapolationWarning, match="25.9 °C") as caught:
-        model.shifted(delta_mu=1).return_level([10, 50])
-    assert len(caught) == 1
+@pytest.mark.parametrize("gauge", ["goerlitz", "rio", "260", "A806"])
+def test_a_network_has_the_events_of_the_default_rules(reference, gauge):
+    for duration, stored in tx.datasets.observed_network(gauge)[gauge].items():
+        with quietly():
+            raw = tx.ordinary_events(records.gauge(gauge), duration)
+        np.testing.assert_allclose(stored.depth, raw.depth, rtol=0, atol=1e-6)
+
+
+@pytest.mark.parametrize("network", ["Netherlands", "Santa Catarina", "Franconia", "Brize Norton"])
+def test_no_sound_record_is_refused_or_loses_rain_at_any_step(reference, network):
+    with quietly():
+        gauges = records.network(network)
+    for name, record in gauges.items():
+        assert not [note for note in record.notes if "keeps them" in note] or name == "Stammbach"
+        for hours in (2, 3, 6, 12, 24):
+            rain = record.rain.resample(f"{hours}h", closed="right", label="right")
+            rain = rain.sum(min_count=hours)
+            with quietly():
+                notes = tx.Record(rain).notes
+            # At a coarse step, a large depth can follow a gap by chance.
+            assert all("after a gap" in note for note in notes), notes

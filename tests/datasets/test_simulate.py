@@ -68,7 +68,7 @@ def test_the_last_years_of_a_thousand_give_the_same_events_alone(millennium):
 def test_any_model_can_be_the_truth():
     truth = tx.Tenax(tx.Magnitude(1.0, 0.06, 1.2, -0.01), tx.Normal(22, 3), n=110)
     record = tx.datasets.simulate_record(truth, years=100, seed=2, resolution=0.001)
-    model = tx.Tenax.fit(tx.ordinary_events(record), "free", temperature="normal")
+    model = tx.Tenax.fit(tx.ordinary_events(record, paper=True), "free", temperature="normal")
     for name, error in model.magnitude_fit.standard_errors.items():
         assert abs(getattr(model.magnitude, name) - getattr(truth.magnitude, name)) < 3 * error
     assert (model.temperature.mu, model.temperature.sd, model.n) == pytest.approx(
@@ -76,14 +76,11 @@ def test_any_model_can_be_the_truth():
     )
 
 
-def test_the_released_stand_in_keeps_its_freak_and_the_typical_one_has_none(events):
+def test_the_stand_in_is_typical_of_the_published_model(record, events):
     truth = tx.datasets.published_model()
-    assert events.depth.max() == 56.3
-    record = tx.datasets.stand_in(typical=True)
-    typical = tx.ordinary_events(record)
-    assert len(typical) == 2634
-    assert 19 < truth.return_period(typical.depth.max()) < 76
-    assert tx.Tenax.fit(typical).return_level([2, 100]) == pytest.approx(
+    assert len(events) == 2634
+    assert 19 < truth.return_period(events.depth.max()) < 76
+    assert tx.Tenax.fit(events).return_level([2, 100]) == pytest.approx(
         truth.return_level([2, 100]), rel=0.05
     )
     assert tx.tail_test(tx.ordinary_events(record, "1h")).threshold_quantile is not None

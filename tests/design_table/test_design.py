@@ -4,12 +4,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from scipy import stats
+from scipy import optimize
 
 import tenaxlib as tx
 from studies import records
-from studies.experiments.regions import HOURS, WORLDS, simulate_region, true_depths
+from studies.experiments.regions import (
+    HOURS,
+    WORLDS,
+    annual,
+    mean_time,
+    simulate_region,
+    true_depths,
+)
 from studies.recipes.design import dutch_reference
+from studies.tables import table as stored
 from tenaxlib.analysis.consistency import consistent
 from tenaxlib.design_table.storms import alternating_block_storm, euler_storm
 from tenaxlib.errors import DataWarning, ExtrapolationWarning, FitWarning, quietly
@@ -18,9 +26,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::tenaxlib.errors.ShortRecordWarn
 PERIODS = np.array([2.0, 10, 100])
 
 
-def designed(region, periods=PERIODS, **options):
+def designed(region, periods=PERIODS, sliding=False, **options):
     with quietly():
-        return tx.design(region, periods=periods, replicates=0, **options)
+        return tx.design(region, periods=periods, sliding=sliding, replicates=0, **options)
 
 
 def assert_consistent(depths):
@@ -56,12 +64,16 @@ def test_a_long_simulated_region_gives_the_true_depths(world):
     assert table["depth"].to_numpy() == pytest.approx(np.tile(true_depths(model, PERIODS), 3), 0.06)
 
 
-def test_the_shared_b_is_that_of_the_exact_likelihood():
+def test_the_shared_b_is_the_most_probable_one_under_the_prior():
     region = simulate_region([WORLDS["b = -0.03"]] * 4, years=20, seed=1)
-    found = designed(region).b[1440]
-    assert found == pytest.approx(
-        tx.pooled_b([g["24h"] for g in region.values()], link="exponential"), abs=1e-3
-    )
+
+    def misfit(b):
+        fits = [tx.Tenax.fit(gauge["24h"], b, link="exponential") for gauge in region.values()]
+        return (b / 0.02) ** 2 / 2 - sum(fit.magnitude_fit.loglik for fit in fits)
+
+    with quietly():
+        best = optimize.minimize_scalar(misfit, bounds=(-0.06, 0), options={"xatol": 1e-4})
+    assert designed(region).b[1440] == pytest.approx(best.x, abs=1e-3)
 
 
 def test_the_factor_for_warming_is_that_of_the_true_model():
@@ -72,7 +84,7 @@ def test_the_factor_for_warming_is_that_of_the_true_model():
     truth = model.shifted(2, 1.1, 0.8).return_level(100) / model.return_level(100)
     assert result.factors()["projected"].to_numpy() == pytest.approx(truth, rel=0.015)
     assert result.factors().loc[60, ["seven_percent", "australian"]].tolist() == pytest.approx(
-        [1.07**2, 1.15**2]
+        [1.07**2, 1.15 ** (2 * 1.09 / 1.59)]
     )
 
 
@@ -92,20 +104,12 @@ def test_a_gauges_say_in_the_region_follows_its_years(thermometers, column):
     assert log_ratio(region) == pytest.approx((7 * short + 31 * long) / 38)
 
 
-def test_the_interval_reaches_further_up_than_down():
-    """Student's t is 1.8331 for 9 degrees of freedom at 95 %."""
-    scores = np.append(0, stats.norm.ppf((np.arange(20_000) + 0.5) / 20_000))
-    _, lower, upper = with_interval(scores[:, None, None], 0.9, years=10)
-    reach = 1.8331 * np.sqrt(10 / 9)
-    assert np.log(lower) == pytest.approx([-0.95 * reach], abs=0.005)
-    assert np.log(upper) == pytest.approx([1.3 * reach], abs=0.005)
-
-
 def test_the_sliding_factor_counts_each_gauges_own_steps(hourly):
     region = {"hourly": hourly["g1"], "fine": tx.datasets.simulate_record(years=12, seed=1)}
     weiss = {"hourly": [8 / 7, 48 / 47], "fine": [48 / 47, 288 / 287]}
     fixed = designed(region, [2], durations=["1h", "6h"])
-    sliding = designed(region, [2], durations=["1h", "6h"], sliding=True)
+    with quietly():
+        sliding = tx.design(region, ["1h", "6h"], [2], replicates=0)
     for name, factors in weiss.items():
         assert (sliding.depths(name) / fixed.depths(name))[2].tolist() == pytest.approx(factors)
         assert (sliding.maxima(name) / fixed.maxima(name)).iloc[0].tolist() == pytest.approx(
@@ -116,7 +120,7 @@ def test_the_sliding_factor_counts_each_gauges_own_steps(hourly):
 @pytest.mark.filterwarnings("ignore::tenaxlib.errors.MissingDataWarning")
 def test_events_by_duration_give_the_design_of_their_records(hourly):
     ladder = ["24h", "1h", "2h", "3h", "6h", "12h"]
-    events = {n: tx.events_by_duration(g, ladder, min_storm="0min") for n, g in hourly.items()}
+    events = {n: tx.events_by_duration(g, ladder) for n, g in hourly.items()}
     options = {"durations": ["90min", "6h"], "warming": 2, "sliding": True}
     assert designed(events, **options).table.equals(designed(hourly, **options).table)
     later = events["g0"] | {"2h": events["g0"]["2h"].in_years(range(1983, 1993))}
@@ -137,11 +141,11 @@ def test_the_table_and_its_tally_by_hand():
     result = designed(gauge, warming=1.5)
     rows = result.table.query("period == 10")
     assert rows["intensity"].tolist() == pytest.approx((rows["depth"] / [1, 6, 24]).tolist())
-    australian = np.array([1.15, 1.102, 1.08]) ** 1.5
+    australian = np.array([1.15, 1.102, 1.08]) ** (1.5 * 1.09 / 1.59)
     assert (rows["australian"] / rows["depth"]).tolist() == pytest.approx(australian)
     maxima = pd.concat([events.annual_maxima() for events in gauge.values()], axis=1)
     above = (maxima.to_numpy() > rows["depth"].to_numpy()).sum()
-    tally = {"period": 10, "maxima": 69, "observed": above, "expected": 6.9}
+    tally = {"period": 10, "maxima": 69, "observed": above, "expected": 69 / annual(10)}
     assert result.exceedances().to_dict() == pytest.approx(tally)
     assert [result.storm(peak=peak).idxmax() for peak in (0, 0.75)] == [60, 18 * 60]
 
@@ -168,21 +172,21 @@ def test_each_gauges_interval_is_expanded_for_its_own_years(monkeypatch):
     region["1"] = {"1h": region["1"]["1h"].in_years(range(3, 9))}
     asked = []
 
-    def expanded_level(level, years):
+    def expanded_score(level, years):
         asked.append(years)
-        return level
+        return 1.0
 
-    monkeypatch.setattr("tenaxlib.design_table.sites.expanded_level", expanded_level)
+    monkeypatch.setattr("tenaxlib._numerics.resampling.expanded_score", expanded_score)
     with quietly():
         tx.design(region, replicates=20)
     assert asked == [25, 6]
 
 
-def test_depths_for_sewers_are_exceeded_once_and_twice_a_year():
-    (gauge,) = simulate_region([WORLDS["b = 0"]], years=1000, seed=3).values()
-    depths = designed(gauge, [0.5, 1]).depths()
-    counts = [(gauge["1h"].depth > depth).sum() / 1000 for depth in depths.loc[60]]
-    assert counts == pytest.approx([2, 1], rel=0.08)
+def test_every_period_is_a_mean_time_between_exceedances():
+    (gauge,) = simulate_region([WORLDS["b = 0"]], years=2000, seed=3).values()
+    depths = designed(gauge, [0.5, 1, 1.3, 2, 5]).depths().loc[60]
+    times = [2000 / (gauge["1h"].depth > depth).sum() for depth in depths]
+    assert times == pytest.approx(depths.index, rel=0.08)
 
 
 def test_gauges_with_the_same_storms_do_not_narrow_the_interval():
@@ -190,8 +194,12 @@ def test_gauges_with_the_same_storms_do_not_narrow_the_interval():
     table = simulate_region([WORLDS["b = 0"]], 14, 8)["0"]["1h"].table
     table["depth"] += np.random.default_rng(0).random(len(table)) / 10
     region = {n: {"1h": tx.Events(table.assign(depth=n * table["depth"]))} for n in (1, 2, 3)}
-    alone = tx.design(region[2], replicates=100).depths(column="upper")
-    together = tx.design(region, replicates=100).depths("2", "upper")
+    region = {
+        n: {"1h": tx.Events(gauge["1h"].table[["year", "depth"]])} for n, gauge in region.items()
+    }
+    with quietly():
+        alone = tx.design(region[2], replicates=100).depths(column="upper")
+        together = tx.design(region, replicates=100).depths("2", "upper")
     assert together.to_numpy() == pytest.approx(alone.to_numpy(), rel=1e-4)
 
 
@@ -219,10 +227,13 @@ def test_a_gauge_that_cannot_be_fitted_is_skipped(hourly):
     assert result.table.equals(tx.design(hourly, replicates=0).table)
 
 
-def test_without_temperature_the_projection_is_the_rule_and_says_so(hourly):
-    with pytest.warns(ExtrapolationWarning, match="simply adds 7 %"):
-        table = tx.design(tx.Record(hourly["g0"].rain), warming=3, replicates=0).table
-    assert table["projected"].to_numpy() == pytest.approx(table["depth"] * 1.07**3)
+def test_without_temperature_the_rate_is_that_of_our_gauges_and_is_not_called_tenaxs(hourly):
+    with pytest.warns(ExtrapolationWarning, match="No gauge has a temperature"):
+        result = tx.design(tx.Record(hourly["g0"].rain), warming=3, replicates=0)
+    rates = stored("results/design_rates", index_col="minutes")["mean"].loc[60:]
+    found = result.forms()["recommended"][rates.index] ** (1 / 3) - 1
+    assert found.tolist() == pytest.approx(rates.tolist(), abs=0.005)
+    assert result.table.filter(like="projected").isna().all(axis=None)
 
 
 @pytest.mark.parametrize(
@@ -237,7 +248,7 @@ def test_without_temperature_the_projection_is_the_rule_and_says_so(hourly):
         ({"ratios": {"10min": 0.6}, "durations": ["5min"]}, "down to 5min"),
         ({"positions": {"g0": (152, 5)}}, "latitude and then the longitude"),
         ({"positions": {"h0": (52, 5)}}, "none of the stations"),
-        ({"periods": [1.2]}, "once a year"),
+        ({"periods": [0.2]}, "four times a year"),
         ({"warming": 2050}, "such as 2"),
         ({"level": 90, "replicates": 0}, "level is 90.*below 1"),
         ({"drygap": "6h"}, "no option drygap"),
@@ -258,9 +269,7 @@ def test_block_storms_have_the_textbook_order():
 class TestOnRealGauges:
     def test_goerlitz_is_consistent_from_five_minutes(self, reference):
         periods = [0.5, 1, 2, 10, 100, 500]
-        result = tx.design(
-            records.goerlitz(), None, periods, warming=3, sliding=True, replicates=100
-        )
+        result = tx.design(records.goerlitz(), None, periods, warming=3, replicates=100)
         assert result.depths().index[[0, -1]].tolist() == [5, 1440]
         for column in [*result.table.columns[3:9], *result.table.filter(like="recommended")]:
             assert_consistent(result.depths(column=column))
@@ -272,10 +281,10 @@ class TestOnRealGauges:
 
     def test_the_dutch_table_meets_its_target(self, reference):
         gauges = records.network("Netherlands")
-        result = tx.design(gauges, replicates=0)
+        result = designed(gauges, [mean_time(50)])
         pooled = dutch_reference("pooled")[50].to_numpy()
-        misses = np.log([result.depths(name)[50] / pooled for name in gauges])
-        assert np.sqrt(np.mean(misses**2)) <= 0.12 and abs(misses.mean()) <= 0.08
+        misses = np.log([result.depths(name).iloc[:, 0] / pooled for name in gauges])
+        assert np.sqrt(np.mean(misses**2)) <= 0.085 and abs(misses.mean()) <= 0.08
 
     def test_a_coarse_bucket_hardly_moves_the_depths(self, reference):
         fine = records.knmi(260)

@@ -1,7 +1,6 @@
 """One gauge must not spoil a region."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import tenaxlib as tx
@@ -14,7 +13,7 @@ MODEL = WORLDS["b = 0"]
 
 def heard(gauges, **options):
     with recorded() as caught:
-        result = tx.design(gauges, periods=[100], replicates=0, **options)
+        result = tx.design(gauges, periods=[2, 100], replicates=0, **options)
     return result, " ".join(str(warning.message) for warning in caught)
 
 
@@ -37,13 +36,13 @@ def test_a_few_years_with_temperature_do_not_set_the_growth_of_many_without():
         assert "Only 4 years have a temperature" in said
 
 
-def test_a_few_fine_years_do_not_move_the_hourly_depths_of_many():
+def test_a_few_fine_years_do_not_move_the_hourly_growth_of_many():
     network = tx.datasets.observed_network("Franconia")
     (fine,) = tx.datasets.observed_network("rio").values()
     fine = {name: events.in_years(events.years[:4]) for name, events in fine.items()}
     before = heard(network)[0].depths("812")
     after = heard(network | {"fine": fine})[0].depths("812").loc[60:]
-    assert after.to_numpy() == pytest.approx(before.to_numpy(), rel=0.03)
+    assert (after[100] / after[2]).tolist() == pytest.approx(before[100] / before[2], rel=0.03)
 
 
 @pytest.mark.parametrize("flicker", [0, 0.02, 0.6])
@@ -98,12 +97,15 @@ def test_a_copy_is_skipped_though_it_has_fewer_years_and_comes_first(region):
         result.at("part")
 
 
-def test_gauges_far_apart_are_no_neighbours(region):
-    """A degree of latitude is 111.2 km. A chain of near gauges may be long."""
-    chain = {name: (40 + 2 * int(name), 5.0) for name in region}
-    assert "too far" not in heard(region, positions=chain)[1]
-    table = pd.DataFrame(chain | {"3": (34, 5.0)}, ["latitude", "longitude"]).T
-    assert "3: 667 km or more" in heard(region, positions=table)[1]
+def test_gauges_far_apart_share_nothing():
+    places = tx.datasets.observed_gauges()
+    networks = [tx.datasets.observed_network(name) for name in ("Netherlands", "Santa Catarina")]
+    networks = [{name: {"1h": each["1h"]} for name, each in n.items()} for n in networks]
+    both, _ = heard(networks[0] | networks[1], positions=places)
+    assert both.stations["group"].value_counts().tolist() == [20, 9]
+    for network in networks:
+        alone, _ = heard(network, positions=places)
+        assert both.depths(min(network)).equals(alone.depths(min(network)))
 
 
 @pytest.mark.parametrize("network", ["Netherlands", "Santa Catarina", "Franconia"])

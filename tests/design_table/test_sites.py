@@ -1,16 +1,19 @@
 """One site, one future depth, borrowed durations and the verdict."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 import tenaxlib as tx
-from studies.experiments.regions import HOURS, WORLDS, simulate_region
+from studies.experiments.regions import HOURS, WORLDS, annual, simulate_region
 from studies.recipes import design_sites
+from tenaxlib._text import spell_minutes
 from tenaxlib.design_table.advice import MOST_BENT
 from tenaxlib.design_table.sites import SLOPE_SCATTER
 from tenaxlib.errors import FitWarning, quietly
+from tenaxlib.report import design_words
 
 from .test_design import assert_consistent
 
@@ -64,6 +67,19 @@ def test_a_place_weighs_the_gauges_by_distance_and_adds_their_scatter(row_of_gau
     )
 
 
+def test_a_long_record_counts_for_more_at_a_place():
+    (gauge,) = simulate_region([WORLDS["b = 0"]], 40, 25, hours=HOURS[:1]).values()
+    years = {"1": 40, "2": 6, "3": 15}
+    gauges = {
+        name: scaled({"1h": gauge["1h"].in_years(range(years[name]))}, factor)
+        for name, factor in zip(POSITIONS, (1, 1.8, 1.3), strict=True)
+    }
+    region = tx.design(gauges, periods=[10], positions=POSITIONS, replicates=0)
+    weights = np.array([40, 6, 15]) / ((111.195 * np.array([0.2, 0.1, 0.7])) ** 2 + 100)
+    right = np.exp(np.average(np.log(region.table["depth"]), weights=weights))
+    assert region.at((50.2, 8.0)).table["depth"].item() == pytest.approx(right, rel=1e-3)
+
+
 @pytest.mark.parametrize(
     ("site", "advice"),
     [((8.0, 50.4), "latitude first"), ((52.1, 8.0), "133 km"), ((50, 8, 1), "latitude and then")],
@@ -102,17 +118,36 @@ def test_the_recommended_depth_keeps_the_rule_and_its_interval_spans_the_forms(g
     forms = table.filter(regex="^projected|^recommended$|seven")
     assert (table["recommended_lower"] <= forms.min(axis=1)).all()
     assert (table["recommended_upper"] >= forms.max(axis=1)).all()
+    hour = table[table["minutes"] == 60]
+    assert (hour["recommended_upper"] >= 0.99 * 1.11**2 * hour["upper"]).all()
     for column in table.filter(like="recommended"):
         assert_consistent(result.depths(column=column))
 
 
-def test_ten_years_lie_halfway_between_the_two_forms():
-    region = simulate_region([WORLDS["b = -0.03"]], 10, 22, hours=HOURS[:1])
+@pytest.mark.parametrize(("years", "weight"), [(6, 6 / 16), (30, 3 / 4)])
+def test_the_shared_bs_weight_grows_with_the_years(years, weight):
+    region = simulate_region([WORLDS["b = -0.03"]], years, 22, hours=HOURS[:1])
     table = region["0"]["1h"].table
     steep = table["depth"] * np.exp(0.07 * table["temperature"])  # well above the rule
     gauge = {"1h": tx.Events(table.assign(depth=steep))}
     (forms,) = tx.design(gauge, warming=2, replicates=0).forms().itertuples()
-    assert forms.recommended == pytest.approx((forms.projected * forms.projected_shared_b) ** 0.5)
+    assert forms.projected_shared_b != pytest.approx(forms.projected, rel=1e-3)
+    right = forms.projected ** (1 - weight) * forms.projected_shared_b**weight
+    assert forms.recommended == pytest.approx(right)
+
+
+@pytest.mark.parametrize("gauge", ["260", "A806", "goerlitz"])
+def test_the_sentence_on_the_factor_agrees_with_the_table(gauge):
+    result = tx.design(tx.datasets.observed_network(gauge), warming=2, replicates=0)
+    said = design_words.about_warming(result, 100)
+    for minutes, row in result.forms().round(2).iterrows():
+        name = spell_minutes(minutes)
+        (sentence,) = re.findall(rf"(?:At [^.]*\b{name}\b[^.]*|The) recommended factor [^.]*", said)
+        is_between = (row["recommended"] - row["projected"]) * (
+            row["recommended"] - row["projected_shared_b"]
+        ) <= 0
+        assert ("lies between" in sentence) == is_between
+        assert ("floor" in sentence) == (not is_between and row["recommended"] == 1.14)
 
 
 def test_the_dew_points_form_is_that_of_b_zero_on_the_dew_point():
@@ -123,7 +158,7 @@ def test_the_dew_points_form_is_that_of_b_zero_on_the_dew_point():
 
 
 def test_hourly_gauges_borrow_the_fine_gauges_ratios_with_a_wider_interval(mixed):
-    result = tx.design(mixed, periods=[2, 20], sliding=True, replicates=100)
+    result = tx.design(mixed, periods=[2, 20], replicates=100)
     lent, borrowed = (result.depths(name).loc[:60] for name in ("goerlitz", "812"))
     assert (borrowed / borrowed.loc[60]).to_numpy() == pytest.approx(lent / lent.loc[60])
     marked = result.table[result.table["borrowed"]]
@@ -133,7 +168,7 @@ def test_hourly_gauges_borrow_the_fine_gauges_ratios_with_a_wider_interval(mixed
     assert result.exceedances()["maxima"] == 28 * 10 + (17 + 17) * 6
     for column in ("depth", "lower", "upper"):
         assert_consistent(result.depths("812", column))
-    hour = tx.design(mixed, ["1h"], [2, 20], sliding=True, replicates=0)
+    hour = tx.design(mixed, ["1h"], [2, 20], replicates=0)
     assert hour.depths("812").loc[60].tolist() == pytest.approx(borrowed.loc[60].tolist())
 
 
@@ -168,15 +203,15 @@ def test_a_storm_finer_than_the_record_is_refused_until_ratios_are_given(mixed):
     assert result.storm(**storm).max() == pytest.approx(0.6 * result.depths().loc[60, 10])
 
 
-def test_brize_norton_does_not_fit_whatever_is_asked_for():
+def test_at_brize_norton_the_table_the_future_and_the_storm_follow_the_higher_gev():
     (gauge,) = tx.datasets.observed_network("brize-norton").values()
-    with pytest.warns(FitWarning, match="look too low"):
-        result = tx.design(gauge, ["6h"], [50], sliding=True, replicates=0)
-    above = gauge["1h"].annual_maxima() > tx.design(gauge, replicates=0).depths().loc[60, 10]
-    assert stats.binomtest(above.sum(), 40, 0.1, alternative="greater").pvalue < 0.02
-    assert f"1h was exceeded in {above.sum()} of 40 years" in result.verdict()
-    gev = tx.Gev.fit(48 / 47 * gauge["6h"].annual_maxima())
-    assert result.gev().loc[360, 50] == pytest.approx(gev.return_level(50))
+    result = tx.design(gauge, ["1h", "6h"], [100], warming=2, replicates=100)
+    assert result.stations["verdict"].item() == "too low" and "follow a GEV" in result.verdict()
+    gev = tx.Gev.fit(8 / 7 * gauge["1h"].annual_maxima()).return_level(annual(100))
+    row = result.table.iloc[0]
+    assert (row["depth"], result.gev().loc[60, 100]) == pytest.approx((gev, gev), rel=0.01)
+    assert row["lower"] < gev < row["upper"] and row["recommended"] > 1.07**2 * gev
+    assert result.storm(100, column="recommended").max() == pytest.approx(row["recommended"])
 
 
 def test_a_gauge_whose_maxima_are_capped_has_too_high_depths():
@@ -185,8 +220,7 @@ def test_a_gauge_whose_maxima_are_capped_has_too_high_depths():
     cap = table["depth"].nlargest(30).min()
     region["0"] = {"1h": tx.Events(table.assign(depth=table["depth"].clip(upper=cap)))}
     result = tx.design(region, replicates=0)
-    with pytest.warns(FitWarning, match="too high at 0.* in 0 of 50 years"):
-        result.at("0")
+    assert re.search("too high at 0.* in 0 of 50 years", result.verdict("0"))
 
 
 def test_a_table_that_is_bent_far_says_so():
@@ -194,10 +228,8 @@ def test_a_table_that_is_bent_far_says_so():
     events = simulate_region([WORLDS["b = 0"]], 20, 24, thermometers=0)["0"]["1h"]
     gauge = {"1h": events, "2h": scaled({"2h": events}, 0.8)["2h"]}
     with pytest.warns(FitWarning, match="moved by up to 12 %"):
-        result = tx.design(gauge, replicates=0)
+        result = tx.design(gauge, sliding=False, replicates=0)
     assert result.stations["bent"].item() == pytest.approx((2**0.01 / 0.8) ** 0.5 - 1, abs=0.003)
-    with pytest.warns(FitWarning, match="moved by up to"):
-        tx.design(tx.datasets.observed_network("260"), replicates=0)
 
 
 def test_the_study_measures_the_limits_that_the_library_uses():

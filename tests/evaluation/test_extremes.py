@@ -13,6 +13,10 @@ from tenaxlib.errors import quietly
 pytestmark = pytest.mark.filterwarnings("ignore:The rain (is zero|repeats|adds up)")
 
 
+def as_it_is(rain):
+    return tx.Record(rain, question=False)
+
+
 def dry(years, step="h"):
     """No rain from 2001 on, stamped at the end of each step."""
     return pd.Series(0.0, pd.date_range("2001", str(2001 + years), freq=step)[1:])
@@ -74,15 +78,14 @@ def test_a_year_that_loses_three_durations_is_dropped_whole(depth, kept):
         rain[f"{year}-12-01 01:00" : f"{year}-12-04 00:00"] = 3.0  # 72 mm in 24 h, 144 in 48 h
     rain["2001-12-01 12:00"], rain["2001-02":"2001-06"] = depth, np.nan
     with pytest.warns(tx.TenaxWarning):
-        assert ev.annual_maxima(rain).query("year == 2001")["hours"].tolist() == kept
+        assert ev.annual_maxima(as_it_is(rain)).query("year == 2001")["hours"].tolist() == kept
 
 
-@pytest.mark.filterwarnings("ignore:The rain looks like a running total")  # its depths are 1 to 100
 def test_wet_quantile_follows_the_papers_definition():
     rain = dry(1)
     rain.iloc[:100], rain.iloc[200:900] = np.arange(1.0, 101), 0.05
-    assert ev.wet_quantile(rain, 0.29) == 30  # the first depth with F > 0.29
-    assert ev.wet_quantile(rain, 0.955) == 96
+    assert ev.wet_quantile(as_it_is(rain), 0.29) == 30  # the first depth with F > 0.29
+    assert ev.wet_quantile(as_it_is(rain), 0.955) == 96
 
 
 def test_peaks_are_declustered_by_the_duration_and_at_least_twelve_hours():
@@ -100,7 +103,7 @@ def test_peaks_are_declustered_by_the_duration_and_at_least_twelve_hours():
 def test_gaps_are_reported():
     rain = dry(1) + 1
     with pytest.warns(tx.TenaxWarning, match="3 of 8760 rain steps are missing"):
-        ev.wet_quantile(rain.drop(rain.index[5:8]))
+        ev.wet_quantile(as_it_is(rain.drop(rain.index[5:8])))
 
 
 def test_mann_kendall_by_hand_and_against_scipy():
@@ -214,7 +217,7 @@ TWO = pd.DataFrame(np.arange(20.0).reshape(10, 2))
         (lambda: ev.annual_maxima(dry(1), []), "empty"),
         (lambda: ev.annual_maxima(dry(1) * np.nan), "No year"),
         (lambda: ev.wet_quantile(dry(1)), "No depth reaches"),
-        (lambda: ev.wet_quantile(dry(1) + 1, 99), "quantile is 99"),
+        (lambda: ev.wet_quantile(as_it_is(dry(1) + 1), 99), "quantile is 99"),
         (lambda: ev.mann_kendall([1, 2, 3, 4], [1, 1, 2, 3]), "different year"),
         (lambda: ev.compare_maxima(TWO, TWO), "columns year, hours, depth"),
         (lambda: ev.daily_cycle([1, 2]), "time stamps"),

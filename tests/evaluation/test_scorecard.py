@@ -86,14 +86,17 @@ def test_daily_output_is_judged_on_days(rain):
     assert card.passed and card.table["difference"].abs().max() < 1e-6
 
 
-@pytest.mark.filterwarnings("ignore:The rain looks like moving sums")  # each hour is two halves
 def test_a_finer_gauge_is_not_given_an_advantage(rain):
     fine = (
         (rain / 2).reindex(pd.date_range("2001-01-01 00:30", rain.index[-1], freq="30min")).bfill()
     )
     shifted = fine.shift(1, fill_value=0)  # sliding maxima would now beat the clock hours
     hourly = shifted.resample("h", closed="right", label="right").sum()
-    assert ev.evaluate(shifted, hourly).table["difference"].abs().max() < 1e-6
+    halves = tx.Record(shifted, question=False)  # they look like moving sums
+    assert (
+        ev.evaluate(halves, tx.Record(hourly, question=False)).table["difference"].abs().max()
+        < 1e-6
+    )
 
 
 def test_sites_are_matched_by_name_and_gaps_are_reported(gauges):
@@ -114,8 +117,9 @@ def test_a_short_record_skips_everything_and_does_not_pass(rain):
 
 
 def test_a_model_without_rain_fails(rain):
-    with pytest.warns(tx.TenaxWarning, match="adds up to 0 mm a year"):
-        card = ev.evaluate(rain, rain / 3600)  # as if left in mm/s
+    with pytest.raises(tx.InputError, match="adds up to 0 mm a year"):
+        ev.evaluate(rain, rain / 3600)  # as if left in mm/s
+    card = ev.evaluate(rain, tx.Record(rain / 3600, question=False))
     assert card.failed == ["annual maxima"] and "never reaches" in card.skipped["daily cycle"]
 
 

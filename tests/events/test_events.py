@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import tenaxlib as tx
+from studies import records
 from tenaxlib import literal
 
 
@@ -33,33 +34,39 @@ def test_a_storm_ends_after_more_than_24_hours(resumes, depths):
     assert events_of(rain, dry_gap="6h").depth.tolist() == [3, 5]
 
 
-def test_short_storms_are_dropped_and_counted():
+def test_short_storms_are_kept_except_in_the_paper():
     rain = gauge({"2001-03-01": [9, 9], "2001-06-01": [1, 0, 2]})
-    with pytest.warns(tx.errors.ConventionWarning, match="reach 2.0 mm.*min-storm 0min.*reach 9.0"):
-        events = events_of(rain)
+    assert events_of(rain).depth.tolist() == [9, 2]
+    events = events_of(rain, paper=True)
     assert (events.depth.tolist(), events.short_storms) == ([2], 1)
-    assert events_of(rain, min_storm="10min").depth.tolist() == [9, 2]
+    assert events_of(rain, paper=True, min_storm="10min").depth.tolist() == [9, 2]
 
 
-def test_depths_under_the_wet_threshold_are_zero():
+def test_light_rain_counts_in_the_depths_except_in_the_paper():
     rain = gauge({"2001-06-01": [0.1, 0.09, 0.1]})
-    with pytest.warns(tx.errors.ConventionWarning, match="31 % of the rain.*wet-threshold 0.01"):
-        assert events_of(rain, duration="30min").depth.tolist() == [0.2]
-    assert events_of(rain, duration="30min", wet_threshold=0.05).depth.tolist() == [0.29]
+    assert events_of(rain, duration="30min").depth.tolist() == [0.29]
+    assert events_of(rain, duration="30min", paper=True).depth.tolist() == [0.2]
 
 
-def test_light_rain_that_would_make_a_burst_count_is_pointed_out():
-    rain = gauge({"2001-03-01": [30, 0.09, 0.09], "2001-06-01": [9, 9, 9] + [0.09] * 12})
-    with pytest.warns(tx.errors.ConventionWarning) as heard:
-        events_of(rain)
-    assert "(--wet-threshold 0.01) they average 30.0 mm" in str(heard[-1].message)
+def test_light_rain_joins_the_nearest_storm_and_makes_none_of_its_own():
+    showers = {"2001-06-01 00:00": [3], "2001-06-01 10:00": [0.04], "2001-06-01 20:00": [0.07]}
+    showers |= {"2001-06-02 06:00": [5], "2001-08-01": [0.09, 0.09]}
+    assert events_of(gauge(showers), duration="24h").depth.tolist() == [3.04, 5.07]
 
 
-def test_light_rain_that_would_join_two_storms_in_one_window_is_pointed_out():
-    rain = gauge({"2001-06-01": [40] * 3 + [0.09] * 7 + [40] * 3 + [0.09] * 60})
-    with pytest.warns(tx.errors.ConventionWarning) as heard:
-        tx.ordinary_events(tx.Record(rain, question=False), "3h", dry_gap="1h")
-    assert "they average 241.1 mm" in str(heard[-1].message)  # 6 x 40 + 12 x 0.09
+@pytest.mark.filterwarnings("ignore::tenaxlib.TenaxWarning")
+def test_the_same_rain_at_three_steps_gives_the_same_depths(reference):
+    five = records.goerlitz().rain["2005":"2014"]
+    hundredths = np.floor(np.rint(100 * five.to_numpy())[:, None] * np.arange(6) / 5)
+    stamps = pd.date_range(five.index[0] - pd.Timedelta("4min"), periods=5 * len(five), freq="min")
+    one = pd.Series(np.diff(hundredths).ravel() / 100, stamps)
+    ten = five.resample("10min", closed="right", label="right").sum(min_count=2)
+    tables = [
+        tx.design(tx.Record(rain), ["1h", "6h", "24h"], [2, 100], replicates=0).depths()
+        for rain in (one, five, ten)
+    ]
+    for table in tables[1:]:
+        assert table.to_numpy() == pytest.approx(tables[0].to_numpy(), rel=0.03)
 
 
 @pytest.mark.parametrize(("duration", "depth"), [("10min", 4), ("20min", 6), ("1h", 11)])
@@ -145,7 +152,7 @@ def test_an_event_beyond_the_temperature_has_none_and_still_counts():
 @pytest.mark.parametrize("steps", [1, 3, 9])
 def test_events_equal_those_of_a_plain_loop(steps):
     record = tx.datasets.simulate_record(years=3, seed=steps)
-    ours = tx.ordinary_events(record, f"{10 * steps}min").table
+    ours = tx.ordinary_events(record, f"{10 * steps}min", paper=True).table
     plain = literal.events(record.rain, record.temperature, steps)
     assert ours["year"].tolist() == plain["year"].tolist()
     assert ours["depth"].tolist() == pytest.approx(plain["depth"].tolist())
@@ -160,7 +167,7 @@ def test_the_indexes_unit_and_zone_do_not_matter(record, events, unit, zone):
         index = series.index.as_unit(unit)
         return series.set_axis(index.tz_localize("UTC").tz_convert(zone) if zone else index)
 
-    other = events_of(restamped(record.rain), restamped(record.temperature))
+    other = events_of(restamped(record.rain), restamped(record.temperature), paper=True)
     columns = ["year", "depth", "temperature"]
     pd.testing.assert_frame_equal(other.table[columns], events.table[columns], check_exact=True)
 
@@ -202,11 +209,10 @@ def test_a_table_of_events_is_checked(table, message):
         tx.Events(pd.DataFrame(table))
 
 
-def test_a_storm_that_outlasts_the_season_can_be_cut():
+def test_a_storm_that_outlasts_the_season_is_cut_except_in_the_paper():
     rain = gauge({"2001-06-01": [1, 1, 1], "2001-09-30 23:00": [50] + [1] * 12})
-    with pytest.warns(tx.errors.ConventionWarning, match="season.*--cut-storms.*reach 50.0"):
-        assert events_of(rain, season=[6, 7, 8, 9]).depth.max() == 1
-    assert events_of(rain, season=[6, 7, 8, 9], cut_storms=True).depth.max() == 50
+    assert events_of(rain, season=[6, 7, 8, 9]).depth.max() == 50
+    assert events_of(rain, season=[6, 7, 8, 9], paper=True).depth.max() == 1
 
 
 def test_some_years_keep_their_events_and_their_empty_years():

@@ -270,14 +270,14 @@ def test_a_further_dimension_draws_advice_that_works_and_expver_needs_none(cell,
 
 
 def test_crossing_curves_and_explosive_changes_are_flagged(grid):
-    with pytest.warns(tx.TenaxWarning, match="implausible change.*--b zero"):
+    with pytest.warns(tx.TenaxWarning, match="implausible change"):
         steep = tx.fit_grid(grid, periods=[100], b=-0.025, delta_mu=2)
     beyond = (steep["change"] > 1.21**2 - 1).squeeze("period").to_numpy()
     assert beyond.any() and (flagged(steep, "implausible_change") == beyond).all()
     assert not flagged(tx.fit_grid(grid, b="zero", delta_mu=2), "implausible_change").any()
 
 
-def test_real_gauges_whose_curves_cross_are_flagged(reference):
+def test_real_gauges_curves_cross_only_with_the_papers_settings(reference):
     records = [tx.read_record(*reference.glob(f"knmi/uurgeg_{name}*")) for name in (260, 283, 380)]
     columns = {"pr": "rain", "tas": "temperature"}
     tables = {k: pd.concat([getattr(r, v) for r in records], axis=1) for k, v in columns.items()}
@@ -285,7 +285,9 @@ def test_real_gauges_whose_curves_cross_are_flagged(reference):
         {name: (("time", "station"), table.to_numpy()) for name, table in tables.items()},
         {"time": tables["pr"].index.tz_localize(None)},
     )
-    levels = tx.fit_grid(stations, ["1h", "3h"], [1000], b="free")
+    hour, longer = tx.fit_grid(stations, ["1h", "3h"], [1000], b="free")["return_level"][:, 0]
+    assert ((hour < longer) & (longer < 3 * hour)).all()
+    levels = tx.fit_grid(stations, ["1h", "3h"], [1000], b="free", paper=True)
     hour, longer = levels["return_level"].to_numpy()[:, 0]
     crossing = (longer < hour) | (longer > 3 * hour)
     assert crossing.any() and (flagged(levels, "curves_cross") == crossing).all()

@@ -61,9 +61,9 @@ def test_the_future_interval_holds_the_warmed_replicates(real_dates):
     """With b = 0, warming multiplies each replicate's depths by its own exp(a * warming)."""
     cell = real_dates.isel(lat=1, lon=2)
     options = {"b": "zero", "delta_mu": 1.7, "replicates": 50, "level": 0.8, "seed": 3}
-    found = tx.fit_grid(cell, periods=[30], **options).squeeze()
-    events = tx.ordinary_events(tx.Record(cell))
-    resampled = tx.bootstrap(tx.Tenax.fit(events, "zero"), events, 50, seed=3)
+    found = tx.fit_grid(cell, periods=[30], paper=True, **options).squeeze()
+    events = tx.ordinary_events(tx.Record(cell), paper=True)
+    resampled = tx.bootstrap(tx.Tenax.fit(events, "zero", paper=True), events, 50, seed=3)
     present = resampled.return_levels([30])[30]
     future = present * np.exp(1.7 * resampled.parameters["a"])
     ends = [found[name].item() for name in ("lower", "upper", "projected_lower", "projected_upper")]
@@ -160,7 +160,7 @@ def test_bad_cells_are_nan_with_a_reason_and_counted_once(grid, levels):
     data = grid.copy(deep=True)
     data["pr"][:, 0, 0] = np.nan
     data["pr"][:, 0, 1] = 0
-    data["pr"][:, 0, 2] += 0.15 / 3600
+    data["pr"][:, 0, 2] += np.resize([0.11, 0.15, 0.13], data.sizes["time"]) / 3600
     data["tas"][:, 1, 0] = np.nan
     data["pr"][5, 1, 1] = -999
     with pytest.warns(FitWarning, match="No answer in 1 of 6 cells: drizzle.*wet_threshold"):
@@ -246,7 +246,7 @@ def test_doubts_are_counted_only_in_cells_that_have_an_answer(grid):
     data = grid.copy(deep=True)
     data["pr"][2000:, 1, 1] = 0
     with pytest.warns(tx.errors.ShortRecordWarning, match="In 5 of 6 cells: short record"):
-        found = tx.fit_grid(data)
+        found = tx.fit_grid(data, keep_suspect=True)
     assert 4 in doubted(found, "short_record")
     assert found["n"][0, 1, 1] == found["events"][0, 1, 1] / 8 > 0
 

@@ -196,10 +196,18 @@ def test_gaps_turned_into_zeros(save, clean, fit):
     table.loc["2002-04":"2002-08"] = 0.0
     path = save(table)
     record, said = read(path)
-    assert "zero throughout 1 long spell" in said and "--max-dry" in said
+    assert "zero throughout 1 long spell" in said and "--keep-suspect" in said
     assert record.temperature["2002-04":"2002-08"].isna().all() and "exactly zero" in said
-    assert 2002 in fit(path)["valid_years"]
-    assert fit(path, "--max-dry", "60D")["dropped_years"] == [2002]
+    assert fit(path)["dropped_years"] == [2002]
+    assert 2002 in fit(path, "--keep-suspect")["valid_years"]
+
+
+def test_a_dry_spell_that_could_be_a_drought_is_kept_unless_the_user_sets_a_limit(save, clean):
+    rain = clean["rain"].copy()
+    rain["2002-04":"2002-05"] = 0.0
+    record, said = read(path := save(rain))
+    assert record.rain.notna().all() and "--max-dry" in said
+    assert read(path, max_dry="50D")[0].rain["2002-04":"2002-05"].isna().all()
 
 
 def test_a_dry_season_that_comes_every_year_is_not_questioned(save, clean):
@@ -256,19 +264,25 @@ def test_an_impossible_spike(save, clean, fit):
     assert "1 temperature value outside" in spiked["warnings"][1]
 
 
-def test_an_unlikely_spike_is_kept_unless_the_user_sets_a_limit(save, clean):
+def test_an_unlikely_spike_is_refused_with_remedies_that_work(save, clean):
     rain = clean["rain"].copy()
     rain.iloc[5000] = 250
-    record, said = read(path := save(rain))
-    assert record.rain.max() == 250 and "five times the tenth largest" in said
+    path = save(rain)
+    with pytest.raises(tx.InputError, match="tenth largest.*--keep-suspect.*--drop-suspect"):
+        read(path)
+    assert read(path, keep_suspect=True)[0].rain.max() == 250
+    assert read(path, drop_suspect=True)[0].rain.max() == clean["rain"].max()
     assert read(path, max_rain=200)[0].rain.max() == clean["rain"].max()
 
 
-@pytest.mark.parametrize(("factor", "doubt"), [(1 / 25.4, "inches"), (6, "mm/h")])
-def test_unstated_units_are_questioned_by_the_annual_total(save, clean, factor, doubt):
+@pytest.mark.parametrize(
+    ("factor", "doubt", "unit"), [(1 / 25.4, "inches", "in"), (10, "mm/h", "0.1mm")]
+)
+def test_unstated_units_are_refused_by_the_annual_total(save, clean, factor, doubt, unit):
     path = save(clean["rain"] * factor)
-    assert f"Is it in {doubt}" in read(path)[1]
-    assert "Is it in" not in read(path, rain_unit="mm")[1]
+    with pytest.raises(tx.InputError, match=f"Is it in {doubt}.*--rain-unit mm"):
+        read(path)
+    assert read(path, rain_unit=unit)[0].rain.sum() == pytest.approx(clean["rain"].sum())
 
 
 def test_a_table_of_several_stations(save, clean):

@@ -29,8 +29,30 @@ def test_a_total_is_refused_whenever_it_restarts(heard, period, hour, drizzle):
     with pytest.raises(tx.InputError, match="running total.*cumulative=True.*cumulative=False"):
         heard(table(total))
     same(heard(table(total), cumulative=True)[0].rain[1:], rain[1:])
-    with pytest.warns(tx.TenaxWarning, match="running total"):
+    with pytest.raises(tx.InputError, match="running total"):
         tx.Record(total)
+
+
+@pytest.mark.parametrize("capacity", [100, 254, 409.6])
+def test_a_counter_that_rolls_over_loses_no_rain(heard, capacity):
+    total = (RAIN.cumsum().round(1) % capacity).round(1)
+    same(heard(table(total), cumulative=True)[0].rain[1:], RAIN[1:])
+
+
+@pytest.mark.parametrize("zone", ["Europe/Amsterdam", "America/New_York", "Australia/Sydney"])
+@pytest.mark.parametrize("period", ["%Y-%m-%d", "%Y-%m"])
+def test_a_counter_that_restarts_on_the_local_clock_loses_no_rain(heard, zone, period):
+    starts = (RAIN.index - pd.Timedelta("1h")).tz_localize("UTC").tz_convert(zone)
+    total = RAIN.groupby(starts.strftime(period)).cumsum().round(1)
+    found = heard(table(total), cumulative=True)[0].rain
+    assert found.sum() == pytest.approx(RAIN.sum(), rel=0.001) and found.max() == RAIN.max()
+
+
+def test_a_counter_that_falls_at_random_in_rain_is_refused(heard):
+    emptied = (RAIN > 6).cumsum().shift(fill_value=0)
+    total = (RAIN.groupby(emptied).cumsum() + 0.7).round(1)
+    with pytest.raises(tx.InputError, match="falls .* during rain"):
+        heard(table(total), cumulative=True)
 
 
 def test_a_total_since_the_first_of_a_wet_month(heard):
@@ -58,7 +80,7 @@ def test_moving_sums_are_refused_and_a_step_picks_those_that_abut(heard, rain, c
     found = heard(table(sums), step=window)[0].rain
     same(found, right[: found.index[-1]])
     assert len(found) >= len(right) - 1
-    same(heard(table(sums), cumulative=False)[0].rain, sums)
+    same(heard(table(sums), cumulative=False, keep_suspect=True)[0].rain, sums)
 
 
 def test_the_step_also_serves_for_moving_rates_and_for_wet_rows_alone(heard):

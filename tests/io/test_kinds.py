@@ -168,30 +168,38 @@ def faulty(kind):
         (6, "every 6 hours"),
     ],
 )
-def test_files_and_series_get_the_same_checks_and_the_advice_works(heard, kind, words):
+def test_a_fault_is_missing_in_a_file_and_in_a_series_unless_it_is_kept(heard, kind, words):
     rain = faulty(kind)
-    with pytest.warns(tx.errors.DataWarning) as caught:
-        same(tx.Record(rain).rain, rain)
-    assert any(words in str(warning.message) for warning in caught)
-    record, said = heard(table(rain))
-    same(record.rain, rain)
-    assert words in said and "--drop-suspect" in said
-    mended = heard(table(rain), drop_suspect=True)[0].rain
+    with pytest.warns(tx.errors.MissingDataWarning, match=words):
+        mended = tx.Record(rain).rain
     assert (mended > RAIN).sum() <= 1 and mended.count() > 0.7 * len(RAIN)
+    record, said = heard(table(rain))
+    same(record.rain, mended)
+    assert words in said and "--keep-suspect" in said
+    same(heard(table(rain), keep_suspect=True)[0].rain, rain)
+    same(tx.Record(rain, question=False).rain, rain)
 
 
-@pytest.mark.parametrize(
-    ("rain", "words"),
-    [(RAIN.mask(RAIN.index > "2002-05", 0), "zeros"), (FINE * 6, "mm/h"), (RAIN / 25.4, "inches")],
-)
-def test_a_series_is_questioned_and_left_as_it_is(rain, words):
-    with pytest.warns(tx.errors.DataWarning, match=words):
-        same(tx.Record(rain).rain, rain)
-    assert tx.Record(rain, question=False).notes == ()
+def test_months_of_zeros_are_missing():
+    with pytest.warns(tx.errors.MissingDataWarning, match="zeros"):
+        rain = tx.Record(RAIN.mask(RAIN.index > "2002-05", 0)).rain
+    assert rain["2002-05-02":].isna().all()
+    same(rain[:"2002-04-15"], RAIN[:"2002-04-15"])
+
+
+@pytest.mark.parametrize(("rain", "words"), [(FINE * 6, "mm/h"), (RAIN / 25.4, "inches")])
+def test_a_series_in_another_unit_is_refused_until_it_is_confirmed(rain, words):
+    with pytest.raises(tx.InputError, match=f"{words}.*question=False"):
+        tx.Record(rain)
+    same(tx.Record(rain, question=False).rain, rain)
+
+
+def test_a_packed_models_constant_for_dry_is_no_stuck_sensor():
+    same(tx.Record(RAIN + 0.0004).rain, RAIN + 0.0004)
 
 
 def test_rates_at_a_dry_site_are_seen_in_their_steps():
-    with pytest.warns(tx.errors.DataWarning, match="multiples of 0.6"):
+    with pytest.raises(tx.InputError, match="multiples of 0.6"):
         tx.Record((6 * FINE.clip(upper=4)).where(FINE.index.day % 4 == 0, 0))
 
 

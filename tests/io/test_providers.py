@@ -270,7 +270,7 @@ def test_real_samples_agree_with_a_plain_reading(reference):
 def test_the_knmi_records_give_the_independent_results(reference, expected, tenax, case):
     files, wanted = reference.glob(f"knmi/uurgeg_{case[:3]}_*"), expected["knmi_1h"][case]
     covariate = "dew-point" if "dew" in case else "air"
-    result = tenax("fit", *files, "--json", "--bootstrap", 0, "--covariate", covariate)
+    result = tenax("fit", *files, "--paper", "--json", "--bootstrap", 0, "--covariate", covariate)
     found = json.loads(result.stdout)
     assert (found["events"], found["years"]) == (wanted["events"], wanted["years"])
     assert found["loglik_b_zero"] == pytest.approx(wanted["loglik_b_zero"], abs=1e-3)

@@ -212,11 +212,6 @@ def test_units_are_converted_as_stated(read, header, options, rain, warmth):
         check(read("time," + header.replace("\n", "\n,") + "\n" + rows, **options))
 
 
-def test_inches_rounded_to_below_the_wet_threshold_are_pointed_out(read):
-    with pytest.warns(tx.TenaxWarning, match="20 came to just under 0.1 mm"):
-        read((CLEAN[["rain"]] / 25.4).round(4).to_csv(), rain_unit="in")
-
-
 def test_day_or_month_first_is_settled_by_the_option(read):
     text = "date,rain\n01/02/2020 10:00,0\n01/02/2020 11:00,1\n"
     with pytest.raises(tx.InputError, match="day or month.*--date-order dmy.*--date-order mdy"):

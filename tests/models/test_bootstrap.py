@@ -28,6 +28,7 @@ def resample(events, counts):
     ids=str,
 )
 def test_each_replicate_repeats_the_users_choices(events, options):
+    options = options | {"paper": True}
     result = tx.bootstrap(tx.Tenax.fit(events, **options), events, replicates=6, seed=1)
     for number, counts in result.year_counts.iterrows():
         alone = tx.Tenax.fit(resample(events, counts), **options)
@@ -43,8 +44,8 @@ def test_smev_replicates_equal_refits(events):
     assert result.return_levels([50])[50].tolist() == pytest.approx(alone)
 
 
-def test_the_interval_is_the_5th_to_the_95th_percentile(events):
-    result = tx.bootstrap(tx.Tenax.fit(events), events, replicates=101, seed=2)
+def test_the_papers_interval_is_the_5th_to_the_95th_percentile(events):
+    result = tx.bootstrap(tx.Tenax.fit(events, paper=True), events, replicates=101, seed=2)
     levels = sorted(model.return_level(10) for model in result.models.values())
     assert result.interval([10]).loc[10].tolist() == pytest.approx([levels[5], levels[95]])
     assert (result.year_counts.sum(axis=1) == 38).all()
@@ -101,6 +102,8 @@ def test_the_expanded_interval_allows_for_the_years_and_not_the_replicates():
     model = tx.Tenax.fit(events, "zero")
     resampled = tx.bootstrap(model, events, 300)
     right = resampled.return_levels([20])[20].quantile([0.02666, 0.97334]).tolist()
-    assert resampled.interval([20], expanded=True).loc[20].tolist() == pytest.approx(right, 1e-4)
-    future = tx.project(model, {"delta_mu": 0}, [20], bootstrap=resampled, expanded=True).table
-    assert future.loc[20, ["lower", "upper"]].tolist() == pytest.approx(right, 1e-4)
+    assert resampled.interval([20]).loc[20].tolist() == pytest.approx(right, 1e-4)
+    future = tx.project(model, {"delta_mu": 0}, [20], bootstrap=resampled).table
+    assert future.loc[20, ["projected_lower", "projected_upper"]].tolist() == pytest.approx(
+        right, 1e-4
+    )

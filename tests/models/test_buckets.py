@@ -18,9 +18,8 @@ def test_the_bucket_is_found_and_most_of_its_bias_is_removed(size):
     right = tx.Tenax.fit(tx.ordinary_events(FINE), "zero").return_level(100)
     events = tipped(size)
     assert events.resolution == size
-    with pytest.warns(tx.errors.ConventionWarning, match="bucket.*--resolution auto"):
-        usual = tx.Tenax.fit(events, "zero").return_level(100)
-    allowed = tx.Tenax.fit(events, "zero", resolution="auto")
+    usual = tx.Tenax.fit(events, "zero", paper=True).return_level(100)
+    allowed = tx.Tenax.fit(events, "zero")
     assert abs(allowed.return_level(100) - right) < (right - usual) / 2
     lower, upper = tx.bootstrap(allowed, events, 40).interval(100).iloc[0]
     assert lower < allowed.return_level(100) < upper

@@ -58,9 +58,9 @@ def test_standard_errors_equal_those_of_a_numerical_hessian(sample, link, b, fre
 def test_b_is_kept_only_when_the_likelihood_ratio_test_rejects_zero(sample):
     low, high = (literal.fit_magnitude(sample.depth, sample.temperature, b)[1] for b in (0, None))
     p = stats.chi2.sf(2 * (high - low), 1)
-    assert tx.Tenax.fit(sample).magnitude_fit.p_value_b == pytest.approx(p, rel=1e-4)
-    assert tx.Tenax.fit(sample, significance=0.99 * p).magnitude.b == 0
-    assert tx.Tenax.fit(sample, significance=1.01 * p).magnitude.b != 0
+    assert tx.Tenax.fit(sample, paper=True).magnitude_fit.p_value_b == pytest.approx(p, rel=1e-4)
+    assert tx.Tenax.fit(sample, paper=True, significance=0.99 * p).magnitude.b == 0
+    assert tx.Tenax.fit(sample, paper=True, significance=1.01 * p).magnitude.b != 0
 
 
 def test_depths_below_the_threshold_do_not_enter_the_fit(sample):

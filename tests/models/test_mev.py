@@ -71,8 +71,10 @@ def test_mev_names_the_years_it_cannot_fit(events):
     [
         tx.Mev.fit,
         lambda events: tx.MultiType.fit(events, SEASONS, threshold_quantile=0.8),
-        lambda events: tx.MultiType.fit(events, SEASONS, tx.Tenax, b="zero", temperature="normal"),
-        lambda events: tx.MultiType.fit(events, SEASONS, tx.Tenax, b="zero").shifted(
+        lambda events: tx.MultiType.fit(
+            events, SEASONS, tx.Tenax, b="zero", paper=True, temperature="normal"
+        ),
+        lambda events: tx.MultiType.fit(events, SEASONS, tx.Tenax, b="zero", paper=True).shifted(
             {"summer": 1, "winter": 0.5}, n_factor=0.9
         ),
     ],

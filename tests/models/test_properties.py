@@ -59,12 +59,12 @@ def test_scaling_the_rain_scales_the_levels(seed, factor):
         assert other == pytest.approx(factor * plain, rel=1e-5)
 
 
-@pytest.mark.filterwarnings("ignore:.*shape reaches zero")
+@pytest.mark.filterwarnings("ignore:.*shape reaches zero", "ignore:The scaling rate")
 @settings(max_examples=12)
 @given(seeds, st.integers(10, 30), st.sampled_from(["test", "zero", "free"]), st.floats(0.7, 0.9))
 def test_the_batched_bootstrap_equals_refitting_each_resample(seed, years, b, quantile):
     events = tx.ordinary_events(tx.datasets.simulate_record(years=years, seed=seed))
-    options = {"b": b, "threshold_quantile": quantile}
+    options = {"b": b, "threshold_quantile": quantile, "paper": True}
     result = tx.bootstrap(tx.Tenax.fit(events, **options), events, replicates=8, seed=seed)
     levels = result.return_levels([10])
     for number, drawn in result.year_counts.iterrows():

@@ -50,7 +50,7 @@ def on_disk():
 
 
 def test_de_bilt_against_the_independent_results(reference, expected, report):
-    page = report(*sorted(reference.glob("knmi/uurgeg_260_*.zip")), "--bootstrap", "100")
+    page = report(*sorted(reference.glob("knmi/uurgeg_260_*.zip")), "--paper", "--bootstrap", "100")
     levels, want = table("return_levels", index_col=[0, 1]), expected["knmi_1h"]["260"]
     for method, key in [("TENAX", "return_levels"), ("TENAX with b = 0", "return_levels_b_zero")]:
         assert levels.loc[method, "depth"].rename(str).to_dict() == pytest.approx(want[key], 1e-3)
@@ -80,7 +80,8 @@ def test_the_page_is_whole_and_its_tables_are_right(files, report):
     curves = table("idf", index_col=[0, 1, 2]).sort_index()
     for end, projected in [("depth", "projected"), ("lower", "lower"), ("upper", "upper")]:
         future = curves.loc[("projected", "TENAX", 10), end]
-        assert future.tolist() == pytest.approx(table("projection")[projected].tolist())
+        sliding = 8 / 7 * table("projection")[projected]
+        assert future.tolist() == pytest.approx(sliding.tolist())
     sums = [hashlib.sha256(path.read_bytes()).hexdigest() for path in files]
     assert table("inputs")["sha256"].tolist() == sums and all(each in page for each in sums)
 
@@ -111,7 +112,7 @@ def test_a_part_that_cannot_be_fitted_is_named_and_the_rest_is_kept(files, repor
 
 def test_a_projection_that_fails_leaves_the_present_and_b_zero(reference, report):
     cabauw = reference.glob("knmi/uurgeg_348_*.zip")  # its shape reaches zero at 35 °C
-    page = report(*cabauw, "--bootstrap", "0", "--durations", "1h", "--delta-mu", "6")
+    page = report(*cabauw, "--paper", "--bootstrap", "0", "--durations", "1h", "--delta-mu", "6")
     assert set(re.findall(r">([\w ]+) is left out", page)) == {"The projection by TENAX"}
     methods = table("idf").groupby("climate")["method"].agg(set)
     assert "TENAX" in methods["present"] and methods["projected"] == {"TENAX with b = 0"}

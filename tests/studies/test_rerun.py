@@ -90,8 +90,8 @@ def test_other_rain_in_aadorfs_files_raises_the_alarm(cache):
 def test_the_check_passes_when_the_series_has_the_published_values(cache):
     """We do not have the series that does, so the published values give way to this rain's."""
     with quietly():
-        events = tx.ordinary_events(tx.read_record(*sorted(cache.iterdir())), "10min")
-    fit = tx.Tenax.fit(events, b="zero").parameter_values()
+        events = tx.ordinary_events(tx.read_record(*sorted(cache.iterdir())), "10min", paper=True)
+    fit = tx.Tenax.fit(events, b="zero", paper=True).parameter_values()
     values = [28, len(events) + events.short_storms, len(events)]
     values += [round(float(each.sum()), 1) for each in (events.depth, events.annual_maxima())]
     values += [round(float(fit[name]), 4) for name in ("lambda0", "a", "kappa0", "mu", "sigma")]

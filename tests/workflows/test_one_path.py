@@ -81,13 +81,13 @@ def fit_command(folder, tenax):
 
 
 def idf_command(folder, tenax):
-    words = "--durations=3h", "--model=tenax", "--csv", folder / "idf.csv"
+    words = "--durations=3h", "--model=tenax", "--no-sliding", "--csv", folder / "idf.csv"
     tenax("idf", folder / "gauge.parquet", *words, *FLAGS)
     return pd.read_csv(folder / "idf.csv")[COLUMNS]
 
 
 def report_command(folder, tenax):
-    words = "--duration=3h", "--durations=3h", "-o", folder / "page.html"
+    words = "--duration=3h", "--durations=3h", "--no-sliding", "-o", folder / "page.html"
     tenax("report", folder / "gauge.parquet", *words, *FLAGS)
 
     def table(name):
@@ -125,9 +125,7 @@ def test_every_way_gives_the_same_numbers_and_kinds_of_warning(way, folder, tena
     assert np.asarray(found) == pytest.approx(right, rel=1e-7)
     # A kind of the report's or the grid's own counts as the public one that it refines.
     public = {next(k for k in kind.__mro__ if k.__module__ == errors.__name__) for kind in heard}
-    # Only the report has a design table, whose future interval is useless with this thermometer.
-    of_the_design = {errors.IntervalWarning} if way is report_command else set()
-    assert public == KINDS | of_the_design
+    assert public == KINDS
 
 
 @pytest.mark.parametrize("command", ["fit", "idf", "report", "grid", "design"])

@@ -27,7 +27,7 @@ from tenaxlib._text import counted, option
 from tenaxlib._units import plain
 from tenaxlib.errors import InputError
 from tenaxlib.io import limits
-from tenaxlib.io.options import KEEP_SUSPECT, Options
+from tenaxlib.io.options import DROP_SUSPECT, Options
 from tenaxlib.io.tables import delimited, times, zones
 from tenaxlib.io.tables.table import NotARecord, Table, from_parquet, numbers
 
@@ -115,16 +115,16 @@ class Source:
         return other
 
     def flagged(self, values: pd.Series, flags: Flags, why: str) -> pd.Series:
-        """The values that the provider itself doubts are missing, unless the user keeps them."""
+        """Keep or drop, as the user asks, the values that the provider itself doubts."""
         flags = values.notna().to_numpy() & np.asarray(flags)
         if not flags.any():
             return values
         finding = f"The provider marks {counted(flags.sum(), 'value')} as {why}."
-        if self.options.keep_suspect:
-            self.notes.add(f"{finding} Such values were kept, as you asked.")
-            return values
-        self.notes.missing(f"{finding} They were taken as missing; {KEEP_SUSPECT} keeps them.")
-        return values.mask(flags)
+        if self.options.drop_suspect:
+            self.notes.add(f"{finding} Such values were taken as missing.")
+            return values.mask(flags)
+        self.notes.warn(f"{finding} Such values were kept; {DROP_SUSPECT} takes them as missing.")
+        return values
 
     def release(self) -> None:
         """Free the text and the table, once they have been read."""
