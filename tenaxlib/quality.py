@@ -294,6 +294,8 @@ class Rain:
             first, last = runs(in_step)
             # With few steps in the interval, showers at one time of day can keep in step for long.
             long = last - first >= max(fewest, 120 * self.step / (hours * HOUR))
+            for run in np.flatnonzero(long):  # totals vary, as a daily drip of dew does not
+                long[run] = len(np.unique(self.depth[first[run] : last[run] + 2])) > 3
             if long.any():
                 first, last = self.rows[first[long]], self.rows[last[long] + 1]
                 when = {24: "once a day", 1: "on the full hour"}.get(hours, f"every {hours} hours")

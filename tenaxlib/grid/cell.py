@@ -160,7 +160,7 @@ def _record(job: Job, rain: Floats, temperature: Floats | None) -> Record | str:
         depths = cell_depths(job, rain)
         if np.isnan(depths.to_numpy()).all():
             return "no_data"
-        depths = faults.checked_rain(depths, job.rain.step, True, job.reading, notes)
+        depths = faults.checked_rain(depths, job.rain.step, None, job.reading, notes)
         if job.temperature is None or temperature is None:
             return cell_record(job, depths, None)
         readings = job.temperature.series(temperature)

@@ -177,7 +177,8 @@ def _rain(pieces: list[Piece], options: Options, notes: Notes) -> tuple[int, pd.
             parts += preparing.rain(piece, wanted, options, notes.about(piece.file))
     step, rain = joining.rain(parts, wanted, options.overlap, notes)
     has_unit = bool(options.rain_unit) or all(piece.provider for piece in pieces)
-    return step, faults.checked_rain(rain, step, has_unit, options, notes)
+    read_as = None if has_unit else getattr(pieces[0].unit, "name", "mm")
+    return step, faults.checked_rain(rain, step, read_as, options, notes)
 
 
 def _readings(pieces: list[Piece], role: str, options: Options, notes: Notes) -> pd.Series | None:

@@ -61,9 +61,12 @@ def question_period(header: str, step: int, notes: Notes) -> None:
 
 
 def checked_rain(
-    rain: pd.Series, step: int, has_unit: bool, options: Options, notes: Notes
+    rain: pd.Series, step: int, read_as: str | None, options: Options, notes: Notes
 ) -> pd.Series:
-    """Take the faults as missing. Refuse what could be real, unless the options settle it."""
+    """Take the faults as missing. Refuse what could be real, unless the options settle it.
+
+    `read_as` names the unit, unless the user or a provider vouches for it.
+    """
     max_dry = seconds("max_dry", options.max_dry) if options.max_dry else None
     wet = quality.Rain(_without_spikes(rain, step, options.max_rain, notes), step)
     if options.keep_suspect:
@@ -78,10 +81,11 @@ def checked_rain(
     rain = wet.series
     for suspect in wet.doubts():
         if suspect.kind == "unit":
-            if not has_unit:
+            if read_as:
                 raise quality.SuspectError(
-                    f"{suspect.finding} If so, state the unit with {option('rain_unit')}, such as "
-                    f"in, 0.1mm or mm/h. If it is right, give {option('rain_unit', 'mm')}."
+                    f"{suspect.finding} It was read as {read_as}. If that is wrong, state the unit "
+                    f"with {option('rain_unit')}, such as in, 0.1mm or mm/h. If it is right, "
+                    f"confirm it in the same way, as with {option('rain_unit', 'mm')}."
                 )
         elif options.drop_suspect:
             notes.missing(f"{suspect.finding} These steps were taken as missing, as you asked.")
