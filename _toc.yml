@@ -46,6 +46,7 @@ parts:
     chapters:
       - file: docs/design
       - file: docs/file-formats
+      - file: docs/recipes
       - file: docs/cli
       - file: docs/projection
       - file: docs/grid

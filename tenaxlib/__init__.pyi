@@ -41,6 +41,8 @@ from .models.magnitude import Magnitude as Magnitude
 from .models.magnitude_fit import MagnitudeFit as MagnitudeFit
 from .models.mev import Mev as Mev
 from .models.multitype import MultiType as MultiType
+from .models.saving import load_model as load_model
+from .models.saving import save_model as save_model
 from .models.smev import Smev as Smev
 from .models.tcev import Tcev as Tcev
 from .models.temperature import GeneralizedNormal as GeneralizedNormal

@@ -71,3 +71,11 @@ def test_the_authors_temperature_file_opens(reference, tmp_path):
     first = pd.read_parquet(path)["temp_time"].iloc[0]
     assert temperature.index[0].strftime("%d-%b-%Y %H:%M:%S") == first
     assert temperature.mean() == pytest.approx(pd.read_parquet(path)["temp_values"].mean())
+
+
+def test_the_aic_counts_the_fitted_parameters(expected):
+    want = expected["knmi_1h"]["260"]
+    events = tx.datasets.observed_events(260)
+    found = [tx.Tenax.fit(events, b, paper=True).magnitude_fit.aic for b in ("zero", "free")]
+    right = [6 - 2 * want["loglik_b_zero"], 8 - 2 * want["loglik_b_free"]]
+    assert found == pytest.approx(right, abs=0.01)

@@ -12,7 +12,7 @@ from scipy import special
 from tenaxlib.advice.fits import HIGHEST_RATE, LOWEST_RATE, doubt_about_scaling
 from tenaxlib.analysis.tail import tail_test
 from tenaxlib.errors import FitError, FitWarning, InputError, ShortRecordWarning, quietly, warn
-from tenaxlib.events.sample import Events, require_events, with_temperature
+from tenaxlib.events.sample import Events, UndatedError, require_events, with_temperature
 from tenaxlib.models.base import SHORT_RECORD, checked_periods, event_exceedance, short_record
 from tenaxlib.models.integral import depth_exceeded_at
 from tenaxlib.models.magnitude_fit import fit_magnitude
@@ -94,7 +94,7 @@ def diagnose(model: Tenax, events: Events, period: float = 200, *, seed: int = 0
         try:
             with quietly():
                 rows.append(check())
-        except FitError as error:
+        except (FitError, UndatedError) as error:
             message = f"The check of the {name} could not be made. {error}"
             rows.append(_Row(math.nan, math.nan, math.nan, "skipped", message))
     return pd.DataFrame(rows, index=pd.Index(checks, name="check"))
@@ -105,7 +105,7 @@ def without_b(model: Tenax, events: Events) -> Tenax:
     unshifted = model.fitted_origin().unshifted
     if not model.magnitude.b:
         return unshifted
-    depth, temperature, _ = with_temperature(events)
+    depth, temperature = with_temperature(events)
     magnitude, _ = fit_magnitude(depth, temperature, replace(rules_of(model), b="zero"))
     return Tenax(magnitude, unshifted.temperature, unshifted.n)
 

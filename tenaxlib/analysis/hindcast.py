@@ -12,7 +12,7 @@ from tenaxlib._checks import Flags, Floats
 from tenaxlib._numerics.quantile_regression import check_loss
 from tenaxlib._text import spell_years
 from tenaxlib.errors import ExtrapolationWarning, FitError, InputError, blaming, quietly
-from tenaxlib.events.sample import Events, with_temperature
+from tenaxlib.events.sample import Events, with_temperature, years_with_temperature
 from tenaxlib.models.base import AnnualMaximumModel
 from tenaxlib.models.buckets import spread_ties
 from tenaxlib.models.magnitude_fit import Rules, fit_magnitude
@@ -114,7 +114,8 @@ def hindcast(events: Events, split: int | None = None, **choices: Any) -> Hindca
     >>> result, result.test.degrees_of_freedom
     (Hindcast(2000-2018 from 1981-1999), 3)
     """
-    depth, temperature, position = with_temperature(events)
+    depth, temperature = with_temperature(events)
+    position = years_with_temperature(events)
     years = np.array(events.years)
     if len(years) < 2:
         raise InputError("One valid year cannot be split in two. Use a longer record.")

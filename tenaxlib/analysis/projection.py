@@ -16,6 +16,7 @@ from tenaxlib._text import counted, option
 from tenaxlib.errors import InputError, blaming, quietly
 from tenaxlib.models.base import PERIODS, checked_periods
 from tenaxlib.models.bootstrap import Bootstrap, require_bootstrap_of
+from tenaxlib.models.multitype import MultiType
 from tenaxlib.models.tenax import Tenax, require_tenax
 from tenaxlib.models.validity import warn_if_extrapolated
 
@@ -59,7 +60,7 @@ class Projection:
 
 
 def project(
-    model: Tenax,
+    model: Tenax | MultiType,
     shifts: Shifts,
     periods: ArrayLike = PERIODS,
     *,
@@ -73,8 +74,9 @@ def project(
 
     Parameters
     ----------
-    model : Tenax
-        The present climate.
+    model : Tenax, or MultiType of Tenax
+        The present climate. Every type of storm gets the same changes; `MultiType.shifted` takes
+        one for each.
     shifts : pandas.DataFrame, pandas.Series or dict
         The arguments of `Tenax.shifted`: one set, or a row for each member, as from
         `ensemble_shifts`. One that is left out means no change. Members count equally.
@@ -99,13 +101,14 @@ def project(
     >>> result.table["change"].round(3).tolist()  # exp(2 a) - 1, since b = 0
     [0.249, 0.249]
     """
-    require_tenax(model)
+    if not isinstance(model, MultiType):  # whose `shifted` says if a type cannot be projected
+        require_tenax(model)
     years = checked_periods(periods).ravel()
     changes = checked_shifts(shifts)
     if not years.size:
         raise InputError("periods is empty. Give at least one return period.")
     check.probability("level", level)
-    futures = []
+    futures: list[Any] = []
     rows = []
     for name, change in zip(changes.index, changes.to_numpy().tolist(), strict=True):
         member = blaming(f"Member {name}") if len(changes) > 1 else contextlib.nullcontext()
@@ -113,7 +116,8 @@ def project(
             futures.append(model.shifted(*change))
             # Without its origin a model cannot warn of extrapolation: that is done once, below.
             rows.append(futures[-1].with_origin(None).return_level(years))
-    warn_if_extrapolated(years, *futures)
+    if isinstance(model, Tenax):
+        warn_if_extrapolated(years, *futures)
 
     members = pd.DataFrame(rows, changes.index, pd.Index(np.ravel(periods), name="period"))
     present = model.return_level(years)
@@ -167,10 +171,10 @@ def _intervals(
     expanded: bool | None,
 ) -> dict[str, Floats]:
     """Pair every replicate with every member: the gauge's errors and the models' are unrelated."""
-    replicates = cast(list[Tenax], list(bootstrap.models.values()))
+    replicates = cast(list[Tenax | MultiType], list(bootstrap.models.values()))
     rows = changes.to_numpy().tolist()
-    pairs = [replicate.shifted(*row) for replicate in replicates for row in rows]
-    pooled = Tenax.return_levels_of(pairs, periods.to_numpy(dtype=float))
+    pairs: list[Any] = [replicate.shifted(*row) for replicate in replicates for row in rows]
+    pooled = pairs[0].return_levels_of(pairs, periods.to_numpy(dtype=float))
     future = pooled.reshape(len(replicates), len(rows), len(periods))
     present = bootstrap.return_levels(periods).to_numpy()[:, None]
     ratio = np.divide(future, present, out=np.full_like(future, np.inf), where=present < np.inf)

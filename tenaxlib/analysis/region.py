@@ -200,7 +200,7 @@ def pooled_b(
         require_events(events)
     if len({events.duration for events in samples} - {None}) > 1:
         raise InputError("The gauges' events differ in duration. Pool one duration at a time.")
-    pairs = [with_temperature(events)[:2] for events in samples]
+    pairs = [with_temperature(events) for events in samples]
 
     def fits(b: BRule) -> list[tuple[Magnitude, MagnitudeFit]]:
         return [fit_magnitude(*pair, Rules(b, link, threshold_quantile)) for pair in pairs]

@@ -12,7 +12,7 @@ from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.quantile_regression import regress_quantile
 from tenaxlib._numerics.resampling import draw_counts
 from tenaxlib.errors import FitWarning, InputError, blaming, warn
-from tenaxlib.events.sample import Events, with_temperature
+from tenaxlib.events.sample import Events, with_temperature, years_with_temperature
 from tenaxlib.models.bootstrap import percentile_interval
 from tenaxlib.models.tenax import Tenax, require_tenax
 
@@ -44,7 +44,7 @@ def binned_scaling(
     >>> tx.binned_scaling(tx.Events(table), quantile=0.5)["depth"].to_dict()
     {0.75: 2.0, 2.25: 8.0}
     """
-    depth, temperature, _ = with_temperature(events)
+    depth, temperature = with_temperature(events)
     centres, counts, depths = _bin_quantiles(depth, temperature, quantile, width)
     table = pd.DataFrame({"count": counts, "depth": depths}, pd.Index(centres, name="temperature"))
     return table[counts >= check.whole("min_count", min_count, least=1)]
@@ -173,7 +173,7 @@ def quantile_scaling(
     quantile = check.probability("quantile", quantile)
     check.choice("resample", resample, ("events", "years"))
     replicates = check.whole("replicates", replicates, least=0)
-    depth, temperature, year = with_temperature(events)
+    depth, temperature = with_temperature(events)
     if resample == "years" and replicates and len(events.years) < 2:
         raise InputError("One valid year cannot be resampled. Use resample='events'.")
     design = np.column_stack([np.ones_like(depth), temperature])
@@ -186,7 +186,9 @@ def quantile_scaling(
             "quantile, so its scaling rate is rough. Use a less extreme quantile.",
         )
     if resample == "years":
-        weights = draw_counts(len(events.years), replicates, seed)[:, year]
+        weights = draw_counts(len(events.years), replicates, seed)[
+            :, years_with_temperature(events)
+        ]
     else:
         weights = draw_counts(len(depth), replicates, seed)
     lines = []

@@ -78,7 +78,7 @@ def aadorf() -> Record:
     if not aadorf_is_cached():
         raise InputError(
             f"The Aadorf record is not in {_paths()[0].parent}. Download it with "
-            "'tenax fetch aadorf', or use the simulated datasets.stand_in()."
+            "'tenax fetch aadorf', or use the digitised datasets.observed_events('aadorf')."
         )
     if others := [path.name for path in _paths() if not is_genuine(path, CHECKSUMS[path.name])]:
         warn(

@@ -10,14 +10,14 @@ from tenaxlib import _checks as check
 from tenaxlib._checks import Duration
 from tenaxlib._text import spell
 from tenaxlib.errors import InputError
-from tenaxlib.events.sample import Events
+from tenaxlib.events.sample import Events, UndatedEvents
 
 FOLDER = Path(__file__).parent / "gauges"
 _COVARIATES = {"air": "temperature", "dew-point": "dew_point"}
 
 
 def observed_gauges() -> pd.DataFrame:
-    """The real gauges that `observed_events` knows, with each provider's credit and terms.
+    """The real gauges that `observed_events` knows besides Aadorf, with their credit and terms.
 
     The MIT licence covers our code, and not these measurements. Görlitz's temperatures are for
     non-commercial research and education only.
@@ -53,7 +53,8 @@ def observed_events(
     Parameters
     ----------
     gauge : str or int
-        "goerlitz", "rio", "brize-norton", or another identifier in `observed_gauges`.
+        "goerlitz", "rio", "brize-norton", or another identifier in `observed_gauges`. Or "aadorf",
+        the paper's gauge, whose 10-minute events are digitised: see Notes.
     duration : str or timedelta, optional
         One of the gauge's durations, from its step, which is the default, to 24 h.
     covariate, min_storm
@@ -66,11 +67,24 @@ def observed_events(
         `temperature`, which is NaN where the thermometer failed. The month is that of the
         storm's end. Row i is the same storm for every duration and covariate.
 
+    Notes
+    -----
+    Aadorf's depths are MeteoSwiss's, as pyTENAX distributes them, and we digitised their
+    temperatures from two figures in pyTENAX's manual. The table has `depth`, `temperature` and
+    `source`. Where that is "dot", the temperature was read from the event's own dot. Where it is
+    "histogram", the dot was hidden, and the temperature is one that the histogram had left over:
+    it serves a fit, but the pair is no observation. The events have no dates, so a hindcast or a
+    bootstrap of the years refuses them. Their annual maxima are known.
+
     Examples
     --------
     >>> tx.datasets.observed_events("goerlitz", "10min")
     Events(1822 events of 10min in 1993-2020; n = 65.1)
+    >>> tx.datasets.observed_events("aadorf", "10min")
+    Events(2634 digitised events of 10min in 1981-2018; n = 69.3)
     """
+    if str(gauge).lower() == "aadorf":
+        return _aadorf(duration, covariate, min_storm)
     gauge = _identifier(gauge)
     about = _gauges().loc[gauge]
     durations = about["durations"].split()
@@ -125,6 +139,19 @@ def observed_network(*names: str | int) -> dict[str, dict[str, Events]]:
     return found
 
 
+def _aadorf(duration: Duration | None, covariate: str | None, min_storm: Duration) -> Events:
+    length = 600 if duration is None else check.seconds("duration", duration)
+    shortest = check.seconds("min_storm", min_storm, zero=True)
+    if (length, shortest) != (600, 1800) or covariate not in ("air", None):
+        raise InputError(
+            "Aadorf's digitised events are those of 10min, with the air temperature and storms of "
+            "30 minutes or more. For others, download its series with 'tenax fetch aadorf'."
+        )
+    table = pd.read_csv(FOLDER / "aadorf_events.csv", comment="#")
+    maxima = pd.read_csv(FOLDER / "aadorf_maxima.csv", comment="#", index_col="year")["depth"]
+    return UndatedEvents(table if covariate else table[["depth"]], maxima, "10min")
+
+
 def _table(gauge: str, duration: str, paper: bool) -> pd.DataFrame:
     """Every storm, with its `temperature` and `dew_point` where the gauge measures them."""
     storms = _groups().get_group((gauge, check.seconds("duration", duration) // 60))
@@ -139,7 +166,8 @@ def _identifier(gauge: str | int) -> str:
     if str(gauge).lower() not in known:
         raise InputError(
             f"There is no gauge {gauge!r}. The gauges are {', '.join(known.values())}. "
-            "observed_gauges() gives their names and places."
+            "observed_gauges() gives their names and places. Aadorf's events have no dates, so "
+            "only observed_events has them."
         )
     return known[str(gauge).lower()]
 

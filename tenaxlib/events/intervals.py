@@ -7,6 +7,7 @@ import pandas as pd
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Duration
+from tenaxlib._stamps import from_epoch_seconds
 from tenaxlib._text import spell
 from tenaxlib.errors import InputError
 from tenaxlib.events.ordinary import check_lengths
@@ -36,7 +37,7 @@ def wet_intervals(
     Returns
     -------
     Events
-        A row for each wet interval, with its `depth` in mm.
+        A row for each wet interval, with its `year`, its `month` and its `depth` in mm.
 
     Examples
     --------
@@ -59,5 +60,10 @@ def wet_intervals(
     interval = (time - 1) // length  # a stamp ends its step
     kept = wet if paper else in_season & np.isin(interval, interval[wet])
     first = np.unique(interval[kept], return_index=True)[1]
-    table = {"year": calendar.year(time[kept][first]), "depth": np.add.reduceat(depth[kept], first)}
+    stamps = time[kept][first]
+    table = {
+        "year": calendar.year(stamps),
+        "month": from_epoch_seconds(stamps, rain.index).month,
+        "depth": np.add.reduceat(depth[kept], first),
+    }
     return Events(pd.DataFrame(table).round(DECIMALS), years=years, duration=spell(length))

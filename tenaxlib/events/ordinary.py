@@ -86,13 +86,14 @@ def ordinary_events(
     Returns
     -------
     Events
-        A row for each storm, with its `depth` in mm and its `temperature` in °C.
+        A row for each storm, with its `depth` in mm, its `temperature` in °C, and the `month` in
+        which it ends.
 
     Examples
     --------
     >>> events = tx.ordinary_events(tx.datasets.stand_in(), "1h")  # a simulated record
     >>> len(events.years), list(events.table)
-    (38, ['year', 'start', 'end', 'total', 'peak', 'depth', 'temperature'])
+    (38, ['year', 'month', 'start', 'end', 'total', 'peak', 'depth', 'temperature'])
     """
     require_record(record)
     min_storm, cut_storms = _storm_defaults(min_storm, cut_storms, paper)

@@ -20,7 +20,8 @@ class Events:
     ----------
     table : pandas.DataFrame
         One row for each storm, with the columns `year`, `depth` (mm) and, for TENAX,
-        `temperature` (°C; NaN where there is none). Other columns are kept.
+        `temperature` (°C; NaN where there is none). Other columns are kept. If one has the
+        storms' `end` times, their `month` is added.
     years : iterable of int, optional
         The valid years, those without a storm included. The default is the years in `table`.
     duration : str or timedelta, optional
@@ -59,7 +60,7 @@ class Events:
             raise InputError("Each event's year must be a whole number that is listed in years.")
         self._depth = depth.copy()
         self._year = year.astype(np.int64)
-        self._table = table.reset_index(drop=True)
+        self._table = _with_months(table.reset_index(drop=True))
         self._temperature = np.full(len(depth), np.nan)
         if "temperature" in table:
             temperature = table["temperature"].to_numpy()
@@ -138,7 +139,7 @@ class Events:
             raise InputError(
                 f"{unknown[0]} is no valid year. Choose from {spell_years(self.years)}."
             )
-        return Events(self.table[np.isin(self._year, kept)], years=kept, duration=self.duration)
+        return Events(self.table[np.isin(self.year, kept)], years=kept, duration=self.duration)
 
     def __len__(self) -> int:
         return len(self._depth)
@@ -146,6 +147,42 @@ class Events:
     def __repr__(self) -> str:
         length = "" if self._duration is None else f" of {spell(self._duration)}"
         return f"Events({len(self)} events{length} in {spell_years(self.years)}; n = {self.n:.1f})"
+
+
+class UndatedEvents(Events):
+    """Events of which it is not known in which year each one fell. Only the `maxima` have years."""
+
+    def __init__(self, table: pd.DataFrame, maxima: pd.Series, duration: check.Duration) -> None:
+        # The year that the base class asks for is never given out.
+        super().__init__(table.assign(year=maxima.index[0]), years=maxima.index, duration=duration)
+        self._maxima = maxima
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self._table.drop(columns="year")
+
+    @property
+    def year(self) -> Ints:
+        raise UndatedError(
+            "These digitised events have no dates, and this needs each event's year or month. Use "
+            "Görlitz's events, or download Aadorf's series with 'tenax fetch aadorf'."
+        )
+
+    def annual_maxima(self) -> pd.Series:
+        return self._maxima.copy()
+
+    def __repr__(self) -> str:
+        return super().__repr__().replace(" events", " digitised events")
+
+
+class UndatedError(InputError):
+    """What was asked for needs dates, which the events lack."""
+
+
+def _with_months(table: pd.DataFrame) -> pd.DataFrame:
+    if "month" not in table and pd.api.types.is_datetime64_any_dtype(table.get("end")):
+        table.insert(table.columns.get_loc("year") + 1, "month", table["end"].dt.month)
+    return table
 
 
 def require_events(events: object) -> None:
@@ -161,8 +198,13 @@ def year_positions(events: Events) -> Ints:
     return np.searchsorted(events.years, events.year)
 
 
-def with_temperature(events: Events) -> tuple[Floats, Floats, Ints]:
-    """The depth, temperature and year position of the events that have a temperature."""
+def years_with_temperature(events: Events) -> Ints:
+    """The year positions that go with `with_temperature`."""
+    return year_positions(events)[~np.isnan(events.temperature)]
+
+
+def with_temperature(events: Events) -> tuple[Floats, Floats]:
+    """The depth and temperature of the events that have a temperature."""
     require_events(events)
     temperature = events.temperature
     known = ~np.isnan(temperature)
@@ -171,11 +213,13 @@ def with_temperature(events: Events) -> tuple[Floats, Floats, Ints]:
             "The events have no temperatures, and TENAX needs them. Add a temperature file or "
             "series to the record, or fit Smev, which needs rain alone."
         )
-    return events.depth[known], temperature[known], year_positions(events)[known]
+    return events.depth[known], temperature[known]
 
 
 def same_events(first: Events, second: Events) -> bool:
     """Whether two samples would give the same fits and the same resamples."""
+    if isinstance(first, UndatedEvents) and isinstance(second, UndatedEvents):
+        return first.table.equals(second.table)
     return (
         first.years == second.years
         and np.array_equal(first.depth, second.depth)

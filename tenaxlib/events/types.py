@@ -12,7 +12,7 @@ from tenaxlib.events.years import Calendar
 
 def split_by_type(events: Events, by: str | Mapping[str, Iterable[int]]) -> dict[str, Events]:
     """Each type's events, by a column or by the month the storm ends in. All keep every year."""
-    table = events.table
+    table = events.table.assign(year=events.year)
     if isinstance(by, Mapping):
         labels = _seasons(table, by)
         names = list(map(str, by))
@@ -37,9 +37,9 @@ def split_by_type(events: Events, by: str | Mapping[str, Iterable[int]]) -> dict
 
 
 def _seasons(table: pd.DataFrame, seasons: Mapping[str, Iterable[int]]) -> pd.Series:
-    if "end" not in table or not pd.api.types.is_datetime64_any_dtype(table["end"]):
+    if "month" not in table:
         raise InputError(
-            "The events have no 'end' times to tell their season by. Make them with "
+            "The events have no 'month' or 'end' times to tell their season by. Make them with "
             "ordinary_events, or add a column of types and give its name."
         )
     season_of: dict[int, str] = {}
@@ -47,7 +47,7 @@ def _seasons(table: pd.DataFrame, seasons: Mapping[str, Iterable[int]]) -> pd.Se
         for month in {month + 1 for month in Calendar(1, months).months}:
             if season_of.setdefault(month, str(name)) != str(name):
                 raise InputError(f"Month {month} is in two seasons. Give each month once.")
-    month_of = table["end"].dt.month
+    month_of = table["month"]
     if lost := sorted(set(month_of) - set(season_of)):
         raise InputError(
             f"Storms end in the months {lost}, which no season holds. Add them to one."

@@ -27,6 +27,7 @@ from tenaxlib.advice import remedies
 from tenaxlib.errors import FitError, InputError, IntervalWarning, quietly, warn
 from tenaxlib.events.sample import Events, require_events
 from tenaxlib.models.base import AnnualMaximumModel, checked_periods, shifted
+from tenaxlib.models.multitype import MultiType
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,14 +82,10 @@ class Bootstrap(Summarised):
         """
         levels = self.return_levels(periods)
         centre = levels.median().to_numpy()
-        if self.model and self._is_under_prior:
-            centre = self.model.with_origin(None).return_level(np.ravel(periods))
+        if self.model and _is_under_prior(self.model):
+            with quietly():  # asking the model itself gives its warnings
+                centre = self.model.return_level(np.ravel(periods))
         return self.enclose(levels, centre, level, expanded)
-
-    @property
-    def _is_under_prior(self) -> bool:
-        origin = self.model and self.model.origin
-        return bool(origin and origin.choices.get("b") == "prior")
 
     def enclose(
         self, values: pd.DataFrame, centre: Floats, level: float, expanded: bool | None
@@ -103,7 +100,7 @@ class Bootstrap(Summarised):
         share = expanded_level(level, years) if expanded else level
         interval = percentile_interval(values, level, share)
         is_bounded = ((values > 0) & (values < np.inf)).all(axis=None)
-        if expanded and self._is_under_prior and is_bounded:
+        if expanded and _is_under_prior(self.model) and is_bounded:
             logs = spread_ends(np.log(centre), np.log(values.to_numpy()), level, years)
             interval["lower"], interval["upper"] = np.exp(logs)
         return interval
@@ -198,6 +195,12 @@ def bootstrap(
     if paper is None:
         paper = model.fitted_origin().choices.get("paper", False)
     return Bootstrap(models, failures, year_counts, model, paper)
+
+
+def _is_under_prior(model: AnnualMaximumModel | None) -> bool:
+    if isinstance(model, MultiType):
+        return any(map(_is_under_prior, model.types.values()))
+    return bool(model and model.origin and model.origin.choices.get("b") == "prior")
 
 
 def require_bootstrap_of(model: AnnualMaximumModel, resampled: Bootstrap) -> None:

@@ -117,6 +117,16 @@ class MagnitudeFit:
     p_value_b: float | None
     standard_errors: pd.Series
 
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion: twice the number of fitted parameters, less twice `loglik`.
+
+        The lower is the better, among fits to the same depths with the same threshold and bucket.
+        A b under the prior counts as a whole parameter.
+        """
+        fitted = 3 if self.standard_errors["b"] == 0 else 4
+        return 2 * fitted - 2 * self.loglik
+
 
 def fit_magnitude(
     depth: Floats,

@@ -78,8 +78,8 @@ class Smev(AnnualMaximumModel):
         """
         quantile = check.fraction("threshold_quantile", threshold_quantile)
         check_sample(events)
-        log_depths, _, is_maximum = ranked(events)
-        scale, shape = weibull_line(log_depths, quantile, hidden=is_maximum & censor_maxima)
+        hidden = ranked(events)[2] if censor_maxima else np.zeros(len(events), dtype=bool)
+        scale, shape = weibull_line(np.log(np.sort(events.depth)), quantile, hidden)
         choices = {"threshold_quantile": quantile, "censor_maxima": censor_maxima}
         return cls(scale, shape, events.n).with_origin(Origin(events, choices))
 

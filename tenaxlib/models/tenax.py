@@ -22,7 +22,7 @@ from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.weibull import Link
 from tenaxlib.advice.fits import question_scaling
 from tenaxlib.errors import ExtrapolationWarning, FitError, InputError, quietly
-from tenaxlib.events.sample import Events, with_temperature, year_positions
+from tenaxlib.events.sample import Events, with_temperature, year_positions, years_with_temperature
 from tenaxlib.models import integral, validity
 from tenaxlib.models.base import (
     AnnualMaximumModel,
@@ -135,7 +135,7 @@ class Tenax(AnnualMaximumModel):
         b, link = default_b_and_link(b, link, paper)
         bucket = bucket_size(resolution, events, paper)
         rules = Rules(b, link, threshold_quantile, significance, bucket)
-        depths, temperatures, _ = with_temperature(events)
+        depths, temperatures = with_temperature(events)
         magnitude, findings = fit_magnitude(depths, temperatures, rules)  # Eqs. 3 to 5
         magnitude.shape(temperatures)  # raises if it is not positive at every event
         density = fit_temperature(temperatures, temperature, beta)  # Eq. 6
@@ -233,6 +233,8 @@ class Tenax(AnnualMaximumModel):
 
     def _summary(self) -> tuple[str, dict[str, str]]:
         title, rows = super()._summary()
+        if self.magnitude.b:
+            rows["b"] += f" ({self.magnitude.link} link)"
         with contextlib.suppress(FitError), quietly():
             rows["Scaling rate"] = f"{100 * self.scaling_rate:+.1f} % per °C on the 10-year depth"
         return title, rows
@@ -241,7 +243,8 @@ class Tenax(AnnualMaximumModel):
 
     def refit(self, events: Events, counts: Ints) -> Iterator[Self | FitError]:
         origin = self.fitted_origin()
-        depths, temperatures, year = with_temperature(events)
+        depths, temperatures = with_temperature(events)
+        year = years_with_temperature(events)
         magnitudes = refit_magnitudes(depths, temperatures, year, counts, rules_of(self))
         family = origin.choices["temperature"]
         beta = origin.choices["beta"]

@@ -10,6 +10,7 @@ from .levels import annual_maxima as annual_maxima
 from .levels import return_levels as return_levels
 from .maps import grid as grid
 from .parts import magnitude as magnitude
+from .parts import qq as qq
 from .parts import temperature as temperature
 from .style import STYLE as STYLE
 from .warming import hindcast as hindcast

@@ -198,3 +198,22 @@ def test_the_command_refuses_bad_changes(tenax, gauge, tmp_path):
         done = tenax("fit", gauge, *flags)
         assert (done.exit_code, done.stdout) == (2, "")
         assert words in done.stderr
+
+
+def test_a_fit_by_seasons_is_projected(events):
+    """With one rate for both types, warming multiplies every depth by exp(a x warming)."""
+    summer = replace(PUBLISHED, temperature=tx.Normal(15, 4), n=30)
+    winter = replace(PUBLISHED, temperature=tx.Normal(4, 4), n=40)
+    table = tx.project(
+        tx.MultiType({"s": summer, "w": winter}), {"delta_mu": [1, 2, 4]}, [5, 50]
+    ).table
+    assert table["change"].tolist() == pytest.approx([np.expm1(0.2224)] * 2)
+
+    seasons = {"summer": range(5, 11), "winter": [11, 12, 1, 2, 3, 4]}
+    both = tx.MultiType.fit(events, seasons, tx.Tenax)
+    resampled = tx.bootstrap(both, events, 30)
+    table = tx.project(both, {"delta_mu": 2}, [50], bootstrap=resampled).table
+    right = resampled.shifted(2).interval([50]).to_numpy()
+    assert table[["projected_lower", "projected_upper"]].to_numpy() == pytest.approx(right)
+    with pytest.raises(tx.InputError, match="knows nothing of temperature"):
+        tx.project(tx.MultiType.fit(events, seasons), {"delta_mu": 2})

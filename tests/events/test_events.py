@@ -223,3 +223,10 @@ def test_some_years_keep_their_events_and_their_empty_years():
     assert some.duration == events.duration
     with pytest.raises(tx.InputError, match="1999 is no valid year.*2001-2004"):
         events.in_years([1999, 2001])
+
+
+def test_every_table_from_a_record_has_the_month():
+    record = tx.Record(gauge({"2001-02-28 23:40": [7, 1, 1], "2001-11-05": [2]}))
+    assert tx.ordinary_events(record).table["month"].tolist() == [3, 11]
+    assert tx.events_by_duration(record, ["1h"])["1h"].table["month"].tolist() == [3, 11]
+    assert tx.wet_intervals(record, "10min").table["month"].tolist() == [2, 2, 3, 11]

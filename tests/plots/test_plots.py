@@ -6,6 +6,7 @@ from scipy import stats
 
 import tenaxlib as tx
 from tenaxlib import plots
+from tenaxlib.errors import quietly
 
 
 @pytest.fixture
@@ -141,3 +142,19 @@ def test_the_legend_can_be_left_out(ax, model, storms):
 def test_the_wrong_kind_of_object_is_told_the_right_one(model, storms, draw, remedy):
     with pytest.raises(tx.InputError, match=remedy):
         draw(model, storms)
+
+
+def test_the_qq_plot_is_straight_for_the_true_model_and_bends_for_a_heavier_tail():
+    truth = tx.Tenax(tx.Magnitude(1.8, 0.03, 1.45, -0.03, "exponential"), tx.Normal(11, 6), n=70)
+    sound = tx.datasets.simulate_events(truth, years=400)
+    heavy = tx.Events(sound.table.assign(depth=np.expm1(sound.depth / 8)))
+    gaps = []
+    for sample in (sound, heavy):
+        with quietly():
+            model = tx.Tenax.fit(sample, "free", link="exponential")
+        expected, observed = plots.qq(model, sample, ax=plt.figure().gca()).lines[0].get_data()
+        gaps.append(stats.kstest(observed, "expon").pvalue)
+        assert expected == pytest.approx(
+            stats.expon.ppf(np.arange(1, len(observed) + 1) / (len(observed) + 1))
+        )
+    assert gaps[0] > 0.05 > gaps[1]
