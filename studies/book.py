@@ -18,6 +18,7 @@ __all__ = ["OBSERVED", "show", "table"]
 PUBLISHED = "Computed from the published Aadorf parameters"
 SIMULATED = "Simulated data, not observed rain"
 METEOSWISS = "Observed at Aadorf, 1981-2018 (MeteoSwiss)"
+DIGITISED = "Aadorf, 1981-2018 (MeteoSwiss); temperatures digitised from pyTENAX's figures"
 GOERLITZ = "Observed at Görlitz, 1993-2020 (rain: DWD; temperature: DWD through ECA&D)"
 RIO = "Observed in Rio de Janeiro, 2003-2021 (Alerta Rio)"
 INMET = "Observed in Santa Catarina, 2009-2024 (INMET)"
