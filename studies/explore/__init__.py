@@ -6,15 +6,16 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from IPython.display import HTML
 
 import tenaxlib as tx
 from studies import book
 
-WARMING = [k / 4 for k in range(17)]
-SPREAD = [k / 50 for k in range(45, 61)]
-COUNT = [k / 10 for k in range(5, 21)]
+# The steps are fine enough to set the changes of the paper's Table 1.
+WARMING = [k / 10 for k in range(41)]
+SPREAD = [k / 100 for k in range(90, 121)]
+COUNT = [k / 100 for k in range(50, 201)]
+CUTS = [k / 2 for k in range(48, 73)]
 PERIODS = [2, 3, 5, 10, 20, 50, 100, 200]
 YEARS = [5, 10, 20, 38, 75, 150, 300]
 RECORDS = 100
@@ -32,27 +33,18 @@ def models() -> dict[str, tx.Tenax]:
 
 
 def climate() -> HTML:
-    """Sliders for the three changes, at a choice of gauges."""
+    """Sliders for the three changes and for a cut of the warmest storms, at a choice of gauges."""
     gauges = {}
     for name, model in models().items():
-        mu, spread = model.temperature.mean(), model.temperature.std()
-        grid = mu + spread * np.linspace(-3.5, 3.5, 101)
-        levels = [[model.shifted(0, s, n).return_level(PERIODS) for n in COUNT] for s in SPREAD]
-        gauges[name] = {
-            "minutes": MINUTES[name],
-            "mu": np.array(mu),
-            "temperatures": grid,
-            "density": model.temperature.pdf(grid),
-            "today": model.return_level(PERIODS),
-            # With b = 0, warming multiplies every level by one factor, so it needs no table.
-            "growth": np.exp(model.magnitude.a * np.array(WARMING)),
-            "levels": levels,
-        }
-    data = {"periods": PERIODS, "warming": WARMING, "spread": SPREAD, "gauges": gauges}
+        parameters = {key: round(value, 6) for key, value in model.parameters.items()}
+        gauges[name] = parameters | {"minutes": MINUTES[name]}
+    steps = {"warming": WARMING, "spread": SPREAD, "count": COUNT, "cuts": CUTS}
+    data = steps | {"periods": PERIODS, "gauges": gauges}
     sliders = [
-        _slider("Warming", [f"+{value:.2f} °C" for value in WARMING], WARMING.index(2)),
+        _slider("Warming", [f"+{value:.1f} °C" for value in WARMING], WARMING.index(2)),
         _slider("Spread", [f"× {value:.2f}" for value in SPREAD], SPREAD.index(1)),
-        _slider("Storms a year", [f"× {value:.1f}" for value in COUNT], COUNT.index(1)),
+        _slider("Storms a year", [f"× {value:.2f}" for value in COUNT], COUNT.index(1)),
+        _slider("Cut", [*(f"{value:.1f} °C" for value in CUTS), "none"], len(CUTS)),
     ]
     key = "Dashed blue: today. Solid orange: your climate. The warming is that of storm days."
     return _explorer("climate", sliders, data, key)

@@ -1,4 +1,4 @@
-// Sliders and SVG charts over numbers that the library computed. This file fits no model.
+// Sliders and SVG charts over models that the library fitted. This file fits none.
 const SVG = "http://www.w3.org/2000/svg";
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [340, 260, 52, 12, 10, 44];
 
@@ -63,16 +63,53 @@ function ticksUpTo(largest, steps) {
 
 const temperatureAxis = (ticks) => ({ ticks, label: "Event temperature (°C)" });
 
+// TENAX with b = 0, as a sum over temperatures that ends at the cut. A table of the library's
+// levels would need a row for every position of four sliders.
+function tenax(gauge, periods, cut, warming = 0, spread = 1, count = 1) {
+  const [mu, sigma, n] = [gauge.mu + warming, gauge.sigma * spread, gauge.n * count];
+  const [steps, coldest, warmest] = [500, mu - 2.2 * sigma, Math.min(cut, mu + 2.2 * sigma)];
+  const step = (warmest - coldest) / steps;
+  const temperatures = Array.from({ length: steps }, (_, k) => coldest + (k + 0.5) * step);
+  const heights = temperatures.map((t) => Math.exp(-(Math.abs((t - mu) / sigma) ** gauge.beta)));
+  const total = heights.reduce((sum, height) => sum + height);
+  const rates = temperatures.map((t) => (gauge.lambda0 * Math.exp(gauge.a * t)) ** -gauge.kappa0);
+  const annualCdf = (depth) => {
+    const power = depth ** gauge.kappa0;
+    const above = heights.reduce((sum, height, k) => sum + height * Math.exp(-power * rates[k]), 0);
+    return (1 - above / total) ** n;
+  };
+  const levels = periods.map((period) => {
+    let [low, high] = [0, 1000];
+    while (high - low > 1e-5) {
+      const middle = (low + high) / 2;
+      if (annualCdf(middle) < 1 - 1 / period) low = middle;
+      else high = middle;
+    }
+    return low;
+  });
+  // The last point brings the drawn density down to zero at the cut.
+  const density = [...heights.map((height) => height / (total * step)), 0];
+  return { temperatures: [...temperatures, warmest], density, levels };
+}
+
 function climate(root, data) {
-  follow(root, data.gauges, (gauge, warming, spread, count) => {
-    // The axes hold the sliders' whole range, so that they stay still while one moves.
-    const densest = Math.max(...gauge.density) / data.spread[0];
-    const deepest = gauge.levels.at(-1).at(-1).at(-1) * gauge.growth.at(-1);
+  follow(root, data.gauges, (gauge, warming, spread, count, cutAt) => {
+    const cut = data.cuts[cutAt] ?? Infinity; // the slider's last position is no cut
+    const changes = [data.warming[warming], data.spread[spread], data.count[count]];
+    const today = tenax(gauge, data.periods, cut);
+    const future = tenax(gauge, data.periods, cut, ...changes);
+
+    // The axes hold the three changes' whole range, so that they stay still while one moves.
+    // Only a cut that removes many storms can lift the density beyond that.
+    const narrowest = tenax(gauge, [], Infinity, 0, data.spread[0]);
+    const densest = Math.max(...narrowest.density, ...today.density, ...future.density);
+    const largest = [data.warming, data.spread, data.count].map((values) => values.at(-1));
+    const [deepest] = tenax(gauge, data.periods.slice(-1), Infinity, ...largest).levels;
     const density = chart(
       root,
       "The density of event temperatures, today and in the chosen climate",
       temperatureAxis([-20, -10, 0, 10, 20, 30, 40, 50]),
-      { ticks: ticksUpTo(densest, [0.02, 0.05]), label: "Density (1/°C)" },
+      { ticks: ticksUpTo(densest, [0.02, 0.05, 0.1, 0.2]), label: "Density (1/°C)" },
     );
     const levels = chart(
       root,
@@ -80,21 +117,18 @@ function climate(root, data) {
       { ticks: [2, 5, 10, 20, 50, 100, 200], log: true, label: "Return period (years)" },
       { ticks: ticksUpTo(deepest, [20, 25, 50]), label: `Depth in ${gauge.minutes} min (mm)` },
     );
-    density("fixed", gauge.temperatures, gauge.density);
-    levels("fixed", data.periods, gauge.today);
-
-    const [delta, factor] = [data.warming[warming], data.spread[spread]];
-    const moved = gauge.temperatures.map((t) => gauge.mu + delta + factor * (t - gauge.mu));
-    density("moving", moved, gauge.density.map((value) => value / factor));
-    const depths = gauge.levels[spread][count].map((depth) => depth * gauge.growth[warming]);
-    levels("moving", data.periods, depths);
+    for (const [name, each] of Object.entries({ fixed: today, moving: future })) {
+      density(name, each.temperatures, each.density);
+      levels(name, data.periods, each.levels);
+    }
     const say = (period) => {
       const k = data.periods.indexOf(period);
-      const change = Math.round(1000 * (depths[k] / gauge.today[k] - 1)) / 10;
+      const [before, after] = [today.levels[k], future.levels[k]];
+      const change = Math.round(1000 * (after / before - 1)) / 10;
       const signed = `${change < 0 ? "" : "+"}${change.toFixed(1)}`;
-      return `${period} years: ${depths[k].toFixed(1)} mm (${signed} %).`;
+      return `${period} years: ${before.toFixed(1)} to ${after.toFixed(1)} mm (${signed} %).`;
     };
-    return `${say(10)} ${say(100)}`;
+    return `${say(10)}\n${say(100)}`;
   });
 }
 

@@ -1,4 +1,4 @@
-"""The explorers' numbers and curves against the library, by keyboard and by touch."""
+"""The explorers' numbers and curves against the library and SciPy, by keyboard and by touch."""
 
 import json
 import re
@@ -6,6 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy import integrate, optimize
 
 import tenaxlib as tx
 
@@ -19,7 +20,8 @@ def model_of(explorer):
         return tx.datasets.published_model()
     gauge, duration = {"Görlitz": ("goerlitz", "10min"), "Rio": ("rio", "15min")}[name]
     with warnings.catch_warnings(action="ignore"):
-        return tx.Tenax.fit(tx.datasets.observed_events(gauge, duration)).with_origin(None)
+        events = tx.datasets.observed_events(gauge, duration)
+        return tx.Tenax.fit(events, b="zero", paper=True).with_origin(None)
 
 
 def curve(chart, name, log_x=False, log_y=False):
@@ -38,22 +40,56 @@ def curve(chart, name, log_x=False, log_y=False):
     return result
 
 
+def levels(model, periods, cut):
+    """The library's levels, or with a cut those from SciPy's adaptive quadrature."""
+    if cut == np.inf:
+        return model.return_level(periods)
+
+    def miss(depth, period):
+        def exceeding(t):
+            return (1 - model.magnitude.cdf(depth, t)) * model.temperature.pdf(t)
+
+        above = integrate.quad(exceeding, model.temperature.mean() - 35, cut)[0]
+        return (1 - above / model.temperature.cdf(cut)) ** model.n - (1 - 1 / period)
+
+    return np.array([optimize.brentq(miss, 1, 500, args=each, xtol=1e-5) for each in periods])
+
+
+def readout(explorer):
+    """For 10 and 100 years: today's depth, the future depth and the rise."""
+    pattern = r"(\d+) years: ([\d.]+) to ([\d.]+) mm \(([-+]\d+\.\d) %"
+    shown = np.array(re.findall(pattern, explorer.inner_text()), dtype=float)
+    assert shown[:, 0].tolist() == [10, 100]
+    return shown[:, 1:].T
+
+
 def check_climate(explorer):
-    model = model_of(explorer)
-    shift = [float(re.search(r"[\d.]+", t)[0]) for t in explorer.locator("b").all_inner_texts()]
-    future, charts = model.shifted(*shift), explorer.locator(".charts > svg")
-    shown = re.findall(r"(\d+) years: ([\d.]+) mm \(([-+]\d+\.\d) %", explorer.inner_text())
-    assert [period for period, _, _ in shown] == ["10", "100"]
-    for period, depth, change in np.array(shown, dtype=float):
-        assert depth == pytest.approx(future.return_level(period), abs=0.0501)
-        ratio = future.return_level(period) / model.return_level(period)
-        assert change == pytest.approx(100 * (ratio - 1), abs=0.051)
-    temperatures, density = curve(charts.nth(0), "moving")
-    assert density == pytest.approx(future.temperature.pdf(temperatures), abs=1e-4)
-    periods, depths = curve(charts.nth(1), "moving", log_x=True)
-    assert depths == pytest.approx(future.return_level(periods), rel=1e-4)
-    assert depths.max() <= float(charts.nth(1).locator(".right").last.text_content())
-    return shift
+    labels = [text.replace("none", "inf") for text in explorer.locator("b").all_inner_texts()]
+    *shift, cut = (float(re.search(r"[\d.]+|inf", text)[0]) for text in labels)
+    today = model_of(explorer)
+    charts = explorer.locator(".charts > svg")
+    tops = [float(chart.locator(".right").last.text_content()) for chart in charts.all()]
+    expected = []
+    for name, model in {"fixed": today, "moving": today.shifted(*shift)}.items():
+        temperatures, density = curve(charts.nth(0), name)
+        kept = 1 if cut == np.inf else model.temperature.cdf(cut)
+        truth = model.temperature.pdf(temperatures[:-1]) / kept
+        assert density == pytest.approx([*truth, 0], abs=1e-4)
+        assert temperatures.max() <= cut + 1e-6
+        periods, depths = curve(charts.nth(1), name, log_x=True)
+        truth = levels(model, periods, cut)
+        assert depths == pytest.approx(truth, rel=1e-4)
+        assert density.max() <= tops[0] and depths.max() <= tops[1]
+        expected.append(truth[np.isin(periods.round(), [10, 100])])
+    before, after = expected
+    rise = 100 * (after / before - 1)
+    assert readout(explorer) == pytest.approx(np.array([before, after, rise]), abs=0.053)
+    return [*shift, cut]
+
+
+def move(explorer, name, label):
+    slider = explorer.get_by_label(name, exact=True)
+    slider.fill(str(json.loads(slider.get_attribute("data-labels")).index(label)))
 
 
 @pytest.mark.parametrize("gauge", GAUGES)
@@ -62,11 +98,12 @@ def test_the_climate_explorer_by_keyboard(visit, root, gauge):
     page = visit(PAGE, root=root)
     explorer = page.locator("#climate-explorer")
     explorer.get_by_label("Gauge").select_option(gauge)
-    assert check_climate(explorer) == [2, 1, 1]
+    assert check_climate(explorer) == [2, 1, 1, np.inf]
     for keys, shift in [
-        (["ArrowRight", "ArrowLeft", "ArrowLeft"], [2.25, 0.98, 0.9]),
-        (["End"] * 3, [4, 1.2, 2]),
-        (["Home"] * 3, [0, 0.9, 0.5]),
+        (["ArrowRight", "ArrowLeft", "ArrowLeft", "ArrowLeft"], [2.1, 0.99, 0.99, 36]),
+        (["End"] * 4, [4, 1.2, 2, np.inf]),
+        (["End", "Home", "End", "Home"], [4, 0.9, 2, 24]),
+        (["Home"] * 4, [0, 0.9, 0.5, 24]),
     ]:
         explorer.get_by_label("Warming").focus()
         for key in keys:
@@ -75,10 +112,25 @@ def test_the_climate_explorer_by_keyboard(visit, root, gauge):
         assert check_climate(explorer) == shift
 
 
+def test_the_cut_gives_the_paper_s_table_2_and_its_rises(visit):
+    explorer = visit(PAGE).locator("#climate-explorer")
+    table1 = {"Warming": "+2.8 °C", "Spread": "× 0.99", "Storms a year": "× 0.93"}
+    for name, label in (table1 | {"Cut": "26.5 °C"}).items():
+        move(explorer, name, label)
+    assert check_climate(explorer) == [2.8, 0.99, 0.93, 26.5]
+    before, _, rise = readout(explorer)
+    assert before.tolist() == [19.8, 33.4]
+    assert rise == pytest.approx([22.5, 19], abs=1)  # the paper's numbers have Monte Carlo noise
+    move(explorer, "Cut", "none")
+    assert check_climate(explorer) == [2.8, 0.99, 0.93, np.inf]
+
+
 def test_the_climate_explorer_by_touch(visit):
     explorer = visit(PAGE, "phone").locator("#climate-explorer")
     explorer.get_by_label("Spread").tap(position={"x": 220, "y": 16})
-    assert check_climate(explorer)[1] > 1.05
+    explorer.get_by_label("Cut", exact=True).tap(position={"x": 60, "y": 16})
+    _, spread, _, cut = check_climate(explorer)
+    assert spread > 1.05 and cut < 28
 
 
 @pytest.mark.parametrize("root", ["served", "disk"])
