@@ -1,6 +1,6 @@
-"""Whether the book runs on the observed Aadorf record, and what it runs on otherwise.
+"""Whether the book runs on the observed Aadorf series, and what it runs on otherwise.
 
-TENAXLIB_RECORD chooses: "observed" insists on that record, "stand-in" does without it, and "auto",
+TENAXLIB_RECORD chooses: "observed" insists on that series, "stand-in" does without it, and "auto",
 the default, takes it if it has been downloaded.
 """
 
@@ -18,7 +18,14 @@ OBSERVED = _CHOICE == "observed" or (_CHOICE == "auto" and tx.datasets.aadorf_is
 
 @functools.cache
 def events() -> tx.Events:
-    """Real 10-minute events to test the paper on: those of Aadorf, or else those of Görlitz."""
+    """Aadorf's 10-minute events: from the series, or else digitised and without dates."""
     if OBSERVED:
         return tx.ordinary_events(tx.datasets.aadorf(), "10min", paper=True)
+    return tx.datasets.observed_events("aadorf", "10min")
+
+
+def dated_events() -> tx.Events:
+    """10-minute events with their dates: from the Aadorf series, or else those of Görlitz."""
+    if OBSERVED:
+        return events()
     return tx.datasets.observed_events("goerlitz", "10min")

@@ -6,7 +6,14 @@ from typing import Literal
 import numpy as np
 
 Outcome = Literal[
-    "reproduced", "rounding", "small", "large", "holds elsewhere", "fails elsewhere", "unchecked"
+    "reproduced",
+    "rounding",
+    "small",
+    "large",
+    "holds elsewhere",
+    "fails elsewhere",
+    "inconclusive",
+    "unchecked",
 ]
 
 LARGE = 0.1  # a gap of more than this share of the paper's value is a large difference
@@ -21,8 +28,10 @@ class Claim:
     One that cannot be checked has no `ours` and no `data`.
 
     `elsewhere` marks a replication: a statement tried on other records than the paper's.
-    `noise` is the gap that the paper's random draws, or its rounding twice, can explain. Large
-    differences with one `topic` are shown together.
+    `control_passes` says that a rival, such as a forecast of no change, passes the same test.
+    `noise` is the gap that the paper's random draws, its rounding twice, or our digitising can
+    explain; the note must state it. Claims of one figure that differ in `case`, such as "at 10
+    years", get separate verdicts. Large differences with one `topic` are shown together.
     """
 
     where: str
@@ -34,7 +43,9 @@ class Claim:
     note: str = ""
     _: KW_ONLY
     elsewhere: bool = False
+    control_passes: bool = False
     noise: float = 0.0
+    case: str = ""
     topic: str = ""
 
     def __post_init__(self) -> None:
@@ -75,6 +86,8 @@ class Claim:
         if self.ours is None:
             return "unchecked"
         agrees = self.gap <= self.tolerance + _EPSILON
+        if agrees and self.control_passes:
+            return "inconclusive"
         if self.elsewhere:
             return "holds elsewhere" if agrees else "fails elsewhere"
         if agrees:

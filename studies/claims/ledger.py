@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
@@ -21,6 +22,7 @@ _OUTCOMES: dict[Outcome, tuple[str, str]] = {
     "large": ("✗", "does not reproduce"),
     "holds elsewhere": ("●", "holds elsewhere"),
     "fails elsewhere": ("○", "fails elsewhere"),
+    "inconclusive": ("◐", "inconclusive"),
     "unchecked": ("?", "cannot be checked"),
 }
 # A figure gets the first of these that any of its claims has.
@@ -28,6 +30,7 @@ _WORST_FIRST: list[Outcome] = [
     "large",
     "small",
     "fails elsewhere",
+    "inconclusive",
     "holds elsewhere",
     "rounding",
     "reproduced",
@@ -46,10 +49,21 @@ class Figure:
         return min((claim.outcome for claim in self.claims), key=_WORST_FIRST.index)
 
     @property
+    def cases(self) -> list["Figure"]:
+        """The parts that are judged separately. Most figures have one."""
+        names = dict.fromkeys(claim.case for claim in self.claims)
+        return [Figure([claim for claim in self.claims if claim.case == name]) for name in names]
+
+    @property
     def verdict(self) -> str:
+        if len(self.cases) > 1:
+            return "; ".join(case.verdict for case in self.cases)
         sign, words = _OUTCOMES[self.outcome]
-        places = " and ".join(dict.fromkeys(c.data for c in self.claims if c.elsewhere))
-        return f"{sign} {words.capitalize().replace('elsewhere', f'at {places}')}"
+        words = words.capitalize()
+        places = {c.data for c in self.claims if c.elsewhere and c.outcome == self.outcome}
+        if len(places) == 1:
+            words = f"{words.removesuffix(' elsewhere')} at {places.pop()}"
+        return f"{sign} {words} {self.claims[0].case}".strip()
 
     @property
     def data(self) -> str:
@@ -60,12 +74,16 @@ class Figure:
         return f"{self.verdict} ({_count(self.claims)})"
 
     def _repr_html_(self) -> str:
-        badge = f'<span class="badge-of {_css(self.outcome)}">{escape(self.verdict)}</span>'
-        return _wrap([_fold(f"{badge} {_count(self.claims)}", self.claims)])
+        badges = " ".join(
+            f'<span class="badge-of {_css(case.outcome)}">{escape(case.verdict)}</span>'
+            for case in self.cases
+        )
+        return _wrap([_fold(f"{badges} {_count(self.claims)}", self.claims)])
 
 
-def by_figure(claims: list[Claim]) -> dict[str, Figure]:
+def by_figure(claims: Iterable[Claim]) -> dict[str, Figure]:
     """The claims under the figure or table where they are made."""
+    claims = list(claims)
     names = dict.fromkeys(claim.where for claim in claims)
     return {name: Figure([claim for claim in claims if claim.where == name]) for name in names}
 
@@ -151,7 +169,13 @@ def _css(outcome: Outcome) -> str:
 
 
 def _count(claims: list[Claim]) -> str:
-    return "1 claim" if len(claims) == 1 else f"{len(claims)} claims"
+    """Such as "4 claims checked, 1 not checked": a verdict rests on the first number alone."""
+    unchecked = sum(claim.outcome == "unchecked" for claim in claims)
+    checked = len(claims) - unchecked
+    if not checked:
+        return "nothing checked"
+    words = "1 claim checked" if checked == 1 else f"{checked} claims checked"
+    return f"{words}, {unchecked} not checked" if unchecked else words
 
 
 def _fold(heading: str, claims: list[Claim], kind: str = "fold") -> str:

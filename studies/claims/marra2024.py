@@ -1,7 +1,8 @@
 """The claims of Marra et al. 2024, under the figure or table that makes them.
 
-What needs each event's temperature is tested on the observed Aadorf series if it is there. Without
-it a statement is tried at Görlitz, and a number cannot be checked.
+They are tested on the observed Aadorf series if it is there, and otherwise on the digitised events.
+Those have no dates, so a statement that needs dates is then tried at Görlitz, and such a number
+cannot be checked.
 """
 
 from collections.abc import Iterator
@@ -15,12 +16,16 @@ import tenaxlib as tx
 from tenaxlib.errors import quietly
 
 from .. import example, registry
+from ..experiments.cut import cut_levels
 from ..tables import table
 from .claim import LARGE, Claim, replication
 
 SERIES = "Aadorf series"
-EVENTS = "Aadorf events"
+DIGITISED = "digitised Aadorf events"
+DEPTHS = "Aadorf depths"  # the authors' list, which has years but no temperatures
 PARAMETERS = "published parameters"
+
+CUT = 26.5  # °C. Our inference, fitted to Table 2, so no verdict rests on it.
 
 # What pyTENAX's tests expect of the Aadorf series: a value and its unit.
 PUBLISHED: dict[str, tuple[float, str]] = {
@@ -36,31 +41,47 @@ PUBLISHED: dict[str, tuple[float, str]] = {
     "σ": (12.3587, "°C"),
 }
 
+_PARAMETER_NAMES = {"λ₀": "lambda0", "a": "a", "κ₀": "kappa0", "μ": "mu", "σ": "sigma"}
 _MODEL = tx.datasets.published_model()
+_OWN = SERIES if example.OBSERVED else DIGITISED
 
 
 @registry.paper("Marra et al. 2024: the TENAX model")
 def claims() -> Iterator[Claim]:
-    with quietly():
-        others = list(_other_choices())
-    yield from figures()
-    yield from others
-
-
-def figures() -> list[Claim]:
-    """The claims of Figs. 2 to 9 and Tables 1 and 2."""
+    """The claims of Figs. 2 to 9 and Tables 1 and 2, and then those of the text."""
     with quietly():  # the page that re-runs the paper shows these warnings
-        events = example.events()
+        events, dated = example.events(), example.dated_events()
         model = tx.Tenax.fit(events, b="zero", paper=True)
-        return [
+        found = [
             *_fit(events, model),
-            *_seasons(events, model),
-            *_return_levels(),
+            *_seasons(dated),
+            *_return_levels(events, model),
             *_scaling(events, model),
             *_sensitivity(),
-            *_hindcast(events),
+            *_hindcast(dated),
             *_case_study(),
+            *_other_choices(),
         ]
+    yield from found
+
+
+def digitising_error(quantity: str) -> float:
+    """The digitiser's largest error in its trials on Görlitz, in per cent of the quantity."""
+    return float(table("results/digitising_error")[quantity].abs().max())
+
+
+def digitised_check(model: tx.Tenax) -> pd.DataFrame:
+    """The published parameters beside a fit to the digitised events, and the digitiser's error."""
+    fitted, rows = model.parameter_values(), {}
+    for symbol, name in _PARAMETER_NAMES.items():
+        paper, unit = PUBLISHED[symbol]
+        rows[f"{symbol} ({unit})" if unit else symbol] = {
+            "Published": paper,
+            "Digitised": round(fitted[name], 4),
+            "Gap (%)": round(100 * abs(fitted[name] / paper - 1), 2),
+            "Digitiser's error (%)": digitising_error(name),
+        }
+    return pd.DataFrame(rows).T
 
 
 def self_check(events: tx.Events, model: tx.Tenax) -> pd.DataFrame:
@@ -88,7 +109,7 @@ def _fingerprint(events: tx.Events, model: tx.Tenax) -> list[Claim]:
         len(events),
         events.depth.sum(),
         events.annual_maxima().sum(),
-        *(fitted[name] for name in ("lambda0", "a", "kappa0", "mu", "sigma")),
+        *(fitted[name] for name in _PARAMETER_NAMES.values()),
     ]
     return [
         Claim("Fig. 2", what, paper, value, SERIES, unit, "From pyTENAX's tests.", topic="The fit")
@@ -96,15 +117,25 @@ def _fingerprint(events: tx.Events, model: tx.Tenax) -> list[Claim]:
     ]
 
 
-def _statement(where: str, what: str, holds: object, note: str) -> Claim:
-    """A yes or a no about `example.events()`."""
+def _with_digitising_error(claim: Claim, quantity: str, measured_on: str = "this") -> Claim:
+    """On the digitised events, add the digitiser's error to the claim's noise, and say so."""
+    if example.OBSERVED:
+        return claim
+    error = digitising_error(quantity)
+    note = f"{claim.note} We allow {error:g} % of the value: the digitiser's largest error for "
+    note += f"{measured_on} at Görlitz."
+    return replace(claim, noise=claim.noise + error / 100 * abs(claim.paper), note=note.strip())
+
+
+def _dated_statement(where: str, what: str, holds: object, note: str) -> Claim:
+    """A yes or a no about `example.dated_events()`."""
     if example.OBSERVED:
         return Claim(where, what, True, bool(holds), SERIES, note=note)
     return replication(where, what, holds, "Görlitz", note)
 
 
-def _number(where: str, what: str, paper: float, ours: float, unit: str) -> Claim:
-    """A number from `example.events()`, which counts only if they are Aadorf's."""
+def _dated_number(where: str, what: str, paper: float, ours: float, unit: str) -> Claim:
+    """A number from `example.dated_events()`, which counts only if they are Aadorf's."""
     if example.OBSERVED:
         return Claim(where, what, paper, ours, SERIES, unit)
     return Claim(where, what, paper, unit=unit, note="It needs the Aadorf series.")
@@ -120,21 +151,30 @@ def _fit(events: tx.Events, model: tx.Tenax) -> Iterator[Claim]:
     if example.OBSERVED:
         yield from _fingerprint(events, model)
     else:
-        what = "The series gives the published counts and parameters"
+        what = "The series gives the published counts and sums of events"
         yield Claim(where, what, True, note="It needs the Aadorf series.")
+        fitted = model.parameter_values()
+        for symbol, name in _PARAMETER_NAMES.items():
+            paper, unit = PUBLISHED[symbol]
+            note = "From pyTENAX's tests."
+            claim = Claim(where, symbol, paper, fitted[name], _OWN, unit, note, topic="The fit")
+            yield _with_digitising_error(claim, name)
     p = tx.Tenax.fit(events, paper=True).magnitude_fit.p_value_b
-    yield _statement(where, "b does not differ from 0 at the 5 % level", p >= 0.05, f"p = {p:.2f}.")
+    what = "b does not differ from 0 at the 5 % level"
+    yield Claim(where, what, True, bool(p >= 0.05), _OWN, note=f"p = {p:.2f}.")
     degrees = events.table["temperature"].dropna()
     gain = np.sum(model.temperature.logpdf(degrees) - tx.Normal.fit(degrees).logpdf(degrees))
     what = "The generalized normal fits the temperatures better than a normal"
-    yield _statement(where, what, gain > 0, f"The log-likelihoods differ by {gain:.0f}.")
+    note = f"The log-likelihoods differ by {gain:.0f}."
+    yield Claim(where, what, True, bool(gain > 0), _OWN, note=note)
 
 
-def _seasons(events: tx.Events, model: tx.Tenax) -> Iterator[Claim]:
+def _seasons(events: tx.Events) -> Iterator[Claim]:
+    model = tx.Tenax.fit(events, b="zero", paper=True)
     storms = events.table.dropna(subset="temperature")
     degrees, is_summer = storms["temperature"], storms["end"].dt.month.between(5, 10)
     summer, winter = tx.Normal.fit(degrees[is_summer]), tx.Normal.fit(degrees[~is_summer])
-    yield _statement(
+    yield _dated_statement(
         "Fig. 3",
         "Summer and winter storms have a similar spread of temperature",
         abs(summer.sd / winter.sd - 1) <= LARGE,
@@ -146,7 +186,7 @@ def _seasons(events: tx.Events, model: tx.Tenax) -> Iterator[Claim]:
         np.minimum(each.pdf(grid), mixture).sum() * 0.1
         for each in (model.temperature, tx.Normal.fit(degrees))
     )
-    yield _statement(
+    yield _dated_statement(
         "Fig. 3",
         "The two seasons' normals add up to about the generalized normal",
         flat > normal,
@@ -155,91 +195,94 @@ def _seasons(events: tx.Events, model: tx.Tenax) -> Iterator[Claim]:
     )
 
 
-def _tenax_levels(where: str, printed: dict[float, float]) -> Iterator[Claim]:
+def _tenax_levels(
+    where: str, printed: dict[float, float], model: tx.Tenax, data: str
+) -> Iterator[Claim]:
     periods = list(printed)
     draws = [_MODEL.monte_carlo_return_level(periods, seed=seed) for seed in range(20)]
     for period, noise in zip(periods, np.std(draws, axis=0, ddof=1), strict=True):
-        what, ours = f"TENAX's {period:g}-year depth at Aadorf", _MODEL.return_level(period)
+        what, ours = f"TENAX's {period:g}-year depth at Aadorf", model.return_level(period)
         note = f"The paper's 20,000 random draws have a standard deviation of {noise:.2f} mm here."
-        yield Claim(where, what, printed[period], ours, PARAMETERS, "mm", note, noise=2 * noise)
+        yield Claim(where, what, printed[period], ours, data, "mm", note, noise=2 * noise)
 
 
-def _return_levels() -> Iterator[Claim]:
-    where, smev = "Fig. 4", table("results/aadorf_smev", index_col="period")
-    for period, depth in {10: 19.8, 50: 28.9}.items():
+def _return_levels(events: tx.Events, model: tx.Tenax) -> Iterator[Claim]:
+    where, smev = "Fig. 4", tx.Smev.fit(events)
+    for period, depth in {10: 19.8, 50: 28.9}.items():  # no temperature enters, so no digitising
         what = f"SMEV's {period}-year depth at Aadorf"
-        yield Claim(where, what, depth, smev["depth"][period], EVENTS, "mm")
-    yield from _tenax_levels(where, {10: 20.0, 50: 29.7})
-    levels = _MODEL.return_level(smev.index.to_numpy())
-    inside = (smev["lower"] <= levels) & (levels <= smev["upper"])
+        yield Claim(where, what, depth, smev.return_level(period), _OWN, "mm")
+    for claim in _tenax_levels(where, {10: 20.0, 50: 29.7}, model, _OWN):
+        yield _with_digitising_error(claim, "depth_100", "the 100-year depth")
+    band = table("results/aadorf_smev", index_col="period")
+    levels = model.return_level(band.index.to_numpy())
+    inside = (band["lower"] <= levels) & (levels <= band["upper"])
     note = f"Read as within SMEV's 90 % interval, as at {inside.sum()} of {len(inside)} periods."
     what = "TENAX's depths cannot be told from SMEV's"
-    yield Claim(where, what, True, bool(inside.all()), EVENTS, note=note)
+    yield Claim(where, what, True, bool(inside.all()), _OWN, note=note)
 
 
 def _scaling(events: tx.Events, model: tx.Tenax) -> Iterator[Claim]:
-    where, line = "Fig. 5", tx.quantile_scaling(events)
-    what = "The 99th percentile's rate on storm days, by quantile regression"
-    yield _number(where, what, 12.3, 100 * line.rate, "% per °C")
+    where, line, unit = "Fig. 5", tx.quantile_scaling(events), "% per °C"
     rate, (lower, upper) = model.scaling_rate, line.interval().loc["rate"]
-    yield _statement(
-        where,
-        "The magnitude model's rate agrees with the regression's",
-        lower <= rate <= upper,
-        f"Read as within its 90 % interval: {100 * rate:.1f} % per °C, against {100 * lower:.1f} "
-        f"to {100 * upper:.1f}.",
-    )
-    median = tx.simulate_hook(_MODEL, 2634)["median"]
-    yield Claim(
-        where,
-        "A hook emerges in 1,000 records simulated from the model",
-        True,
-        median.iloc[-1] < median.max(),
-        PARAMETERS,
-        note=f"The median curve turns down after {median.idxmax():g} °C.",
-    )
+    what = "The 99th percentile's rate on storm days, by quantile regression"
+    yield _with_digitising_error(Claim(where, what, 12.3, 100 * line.rate, _OWN, unit), "rate")
+    what = "The magnitude model's rate on storm days"
+    yield _with_digitising_error(Claim(where, what, 11.8, 100 * rate, _OWN, unit), "a", "a")
+    what = "The magnitude model's rate agrees with the regression's"
+    note = f"Read as within its 90 % interval, {100 * lower:.1f} to {100 * upper:.1f} {unit}."
+    yield Claim(where, what, True, bool(lower <= rate <= upper), _OWN, note=note)
+    median = tx.simulate_hook(model, len(events))["median"]
+    what = "A hook emerges in 1,000 records simulated from the model"
+    note = f"The median curve turns down after {median.idxmax():g} °C."
+    yield Claim(where, what, True, bool(median.iloc[-1] < median.max()), _OWN, note=note)
 
 
 def _sensitivity() -> Iterator[Claim]:
-    doubled = _change(100, 0, 1, 2)
-    factor = optimize.brentq(lambda each: _change(100, 0, each) - doubled, 1, 2)
+    for period in (100, 10):
+        yield from _equivalent_warming(period)
+
+
+def _equivalent_warming(period: int) -> Iterator[Claim]:
+    doubled, case = _change(period, 0, 1, 2), f"at {period} years"
+    factor = optimize.brentq(lambda each: _change(period, 0, each) - doubled, 1, 2)
     also = f" It also matches {100 * (factor - 1):.0f} % more σ, where the paper says about 10."
-    for name, shift, paper, more in [("1.2 σ", (0, 1.2), 3, ""), ("2 n", (0, 1, 2), 1, also)]:
-        ten, hundred = np.log1p([_change(period, *shift) / 100 for period in (10, 100)])
+    for name, shift, paper, more in [("2 n", (0, 1, 2), 1, also), ("1.2 σ", (0, 1.2), 3, "")]:
         yield Claim(
             "Fig. 6",
-            f"The warming that does as much as {name}",
+            f"The warming that does as much as {name}, {case}",
             paper,
-            hundred / _MODEL.magnitude.a,
+            np.log1p(_change(period, *shift) / 100) / _MODEL.magnitude.a,
             PARAMETERS,
             "°C",
-            "The paper names no return period. We take 100 years, which suits it; at 10 years "
-            f"the warming is {ten / _MODEL.magnitude.a:.1f} °C.{more}",
+            f"The paper gives this as a rough rule, and names no return period.{more}",
+            case=case,
+            topic=f"The rules for sensitivity, {case}",
         )
 
 
 def _hindcast(events: tx.Events) -> Iterator[Claim]:
     where, result = "Fig. 7", tx.hindcast(events, b="zero", paper=True)
     warming, spread, _ = result.shift
-    yield _number(where, "The rise in the events' mean temperature", 0.46, warming, "°C")
-    yield _number(where, "The rise in its standard deviation", 6, 100 * (spread - 1), "%")
+    yield _dated_number(where, "The rise in the events' mean temperature", 0.46, warming, "°C")
+    yield _dated_number(where, "The rise in its standard deviation", 6, 100 * (spread - 1), "%")
     counts = table("results/aadorf_maxima", index_col="year")["events"]
     rise = 100 * (counts.loc[2000:].mean() / counts.loc[:1999].mean() - 1)
-    yield Claim(where, "The rise in the events a year", 1.8, rise, EVENTS, "%")
+    yield Claim(where, "The rise in the events a year", 1.8, rise, DEPTHS, "%")
     p = result.test.p_value
     what = "One magnitude model for both halves is not rejected"
-    yield _statement(where, what, p >= 0.05, f"p = {p:.2f}.")
+    yield _dated_statement(where, what, p >= 0.05, f"p = {p:.2f}.")
     shifted, unchanged = (
         stats.kstest(result.second.annual_maxima(), forecast.cdf).pvalue
         for forecast in (result.prediction, result.baseline)
     )
-    yield _statement(
+    claim = _dated_statement(
         where,
         "The prediction fits the second half's annual maxima",
         shifted >= 0.05,
         f"Read as a Kolmogorov-Smirnov test at 5 %, a weak one: p = {shifted:.2f}, and "
         f"{unchanged:.2f} for a forecast of no change.",
     )
+    yield replace(claim, control_passes=bool(unchanged >= 0.05))
     if not example.OBSERVED:
         found = table("results/ledger_aadorf", index_col="quantity")["value"]
         yield Claim(
@@ -247,10 +290,11 @@ def _hindcast(events: tx.Events) -> Iterator[Claim]:
             "The paper's shift carries the first half's SMEV to the second half's maxima",
             True,
             found["p_shifted"] >= 0.05,
-            EVENTS,
+            DEPTHS,
             note=f"The same test gives p = {found['p_shifted']:.2f}, and "
             f"{found['p_unchanged']:.2f} without the shift. The response to the shift is the "
             "published model's, which has seen both halves.",
+            control_passes=bool(found["p_unchanged"] >= 0.05),
         )
 
 
@@ -260,18 +304,24 @@ def _case_study() -> Iterator[Claim]:
 
     where, topic = "Fig. 9", "The projected rise at Aadorf"
     shift = table("papers/marra2024_table1", index_col="station").loc["Aadorf"]
-    note = (
-        "We apply Table 1's median changes; the paper takes the median of ten projections. The "
-        "cause of the gap is unknown."
-    )
     for period, paper in {10: 22.5, 100: 19}.items():
         what, ours = f"The rise in the {period}-year depth by 2080-2099", _change(period, *shift)
+        now, then = (cut_levels(each, period, CUT)[0] for each in (_MODEL, _MODEL.shifted(*shift)))
+        note = (
+            "Ours is from the paper's equations and Table 1's median changes. With the "
+            f"temperatures cut off at {CUT} °C, which we infer from Table 2, it is "
+            f"{100 * (then / now - 1):.1f} %."
+        )
         yield Claim(where, what, paper, ours, PARAMETERS, "%", note, topic=topic)
 
     what = "The entries are the median changes of ten climate models"
     yield Claim("Table 1", what, True, note="We do not have the models' series.")
     levels = table("papers/marra2024_table2", index_col=[0, 1])["tenax"]["Aadorf"]
-    yield from _tenax_levels("Table 2", levels.loc[[2.33, 10, 100]].to_dict())
+    printed = levels.loc[[2.33, 10, 100]].to_dict()
+    uncut = _tenax_levels("Table 2", printed, _MODEL, PARAMETERS)
+    for claim, depth in zip(uncut, cut_levels(_MODEL, list(printed), CUT), strict=True):
+        note = f"A cut at {CUT} °C gives {depth:.1f} mm, but we fitted it to this table."
+        yield replace(claim, note=f"{claim.note} {note}")
     yield Claim("Table 2", "TENAX's depths at the other seven gauges", True, note=absent)
 
 
@@ -283,7 +333,7 @@ def _other_choices() -> Iterator[Claim]:
         "A threshold above the 90th percentile gives the same result",
         True,
         bool(smev["lower"] <= depths[0.95] <= smev["upper"]),
-        EVENTS,
+        DEPTHS,
         note="Tried with SMEV, and read as within its 90 % interval. The 100-year depth is "
         f"{depths[0.9]:.1f} mm from the 90th percentile, and {depths[0.95]:.1f} mm from the 95th.",
     )

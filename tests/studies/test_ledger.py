@@ -1,10 +1,12 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from studies.claims import ledger, marra2024
 from studies.claims.claim import Claim, replication
+from studies.tables import table
 
 
 @pytest.fixture(scope="module")
@@ -21,6 +23,7 @@ def tried(holds):
 
 
 UNCHECKED = Claim("Fig. 1", "A value", 11.8)
+INCONCLUSIVE = replace(tried(True), control_passes=True)
 
 
 @pytest.mark.parametrize(
@@ -54,6 +57,9 @@ def test_the_tolerance_follows_the_stated_rule(paper, unit, tolerance, shown):
         (number(True, False), "large"),
         (tried(True), "holds elsewhere"),
         (tried(False), "fails elsewhere"),
+        (INCONCLUSIVE, "inconclusive"),
+        (number(True, True, control_passes=True), "inconclusive"),
+        (replace(INCONCLUSIVE, ours=False), "fails elsewhere"),
         (UNCHECKED, "unchecked"),
     ],
 )
@@ -69,11 +75,33 @@ def test_outcomes(claim, outcome):
         ([number(1, 1), tried(True)], "● Holds at Görlitz"),
         ([tried(True), tried(False)], "○ Fails at Görlitz"),
         ([number(1, 1), tried(True), number(1, 2)], "✗ Does not reproduce"),
+        ([number(1, 1), tried(True), INCONCLUSIVE], "◐ Inconclusive at Görlitz"),
+        ([tried(True), replace(tried(False), data="Rio")], "○ Fails at Rio"),
+        ([tried(False), replace(tried(False), data="Rio")], "○ Fails elsewhere"),
+        (
+            [number(1, 1, case="by day"), number(1, 2, case="by night")],
+            "✓ Reproduces by day; ✗ Does not reproduce by night",
+        ),
         ([UNCHECKED], "? Cannot be checked"),
     ],
 )
 def test_a_figure_is_as_good_as_its_weakest_claim(claims, verdict):
     assert ledger.by_figure(claims)["Fig. 1"].verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("claims", "count"),
+    [
+        ([tried(True)], "1 claim checked"),
+        ([tried(True), tried(True), UNCHECKED], "2 claims checked, 1 not checked"),
+        ([UNCHECKED], "nothing checked"),
+    ],
+)
+def test_no_label_counts_a_claim_that_was_not_checked(claims, count):
+    figure = ledger.Figure(claims)
+    assert repr(figure).endswith(f"({count})")
+    assert f" {count}</summary>" in figure._repr_html_()
+    assert f"({count})</summary>" in ledger.as_html({"A paper": claims})
 
 
 def test_a_value_needs_data_and_other_records_test_no_number():
@@ -83,14 +111,34 @@ def test_a_value_needs_data_and_other_records_test_no_number():
         number(11.8, 11.9, elsewhere=True)
 
 
-def test_no_figure_that_reproduces_has_a_red_card(papers):
+def test_the_red_cards_are_the_large_differences(papers):
     cards = ledger.large_differences(papers)
     assert cards.count("<tr><td>") == ledger.outcomes(papers)["large"]
-    assert re.findall(r"<tr><td>.*?<small>(\w+\. \d)", cards) == ["Fig. 9", "Fig. 9", "Eq. 9"]
+    places = re.findall(r"<tr><td>.*?<small>(\w+\. \d)", cards)
+    assert places == ["Fig. 6", "Fig. 6", "Fig. 9", "Fig. 9", "Eq. 9"]
+    assert "at 100 years" not in cards
+
+
+def test_the_digitisers_error_is_the_measured_one_and_is_stated(papers):
+    claims = {claim.what: claim for claim in next(iter(papers.values()))}
+    trials = table("results/digitising_error")
+    for symbol, name in {
+        "λ₀": "lambda0",
+        "a": "a",
+        "κ₀": "kappa0",
+        "μ": "mu",
+        "σ": "sigma",
+    }.items():
+        claim, error = claims[symbol], max(abs(trials[name]))
+        assert claim.noise == pytest.approx(claim.paper * error / 100)
+        assert claim.ours == pytest.approx(claim.paper, rel=0.01)
+    for claim in claims.values():
+        if claim.data == marra2024.DIGITISED and claim.noise:
+            assert re.search(r"We allow [\d.]+ % of the value: the digitiser's", claim.note)
 
 
 def test_nothing_reproduces_from_other_records(papers):
-    own = {marra2024.EVENTS, marra2024.PARAMETERS, "the equation"}
+    own = {marra2024.DIGITISED, marra2024.DEPTHS, marra2024.PARAMETERS, "the equation"}
     for claims in papers.values():
         assert all(claim.elsewhere or claim.data in own for claim in claims if claim.data)
 
@@ -107,11 +155,13 @@ def test_every_claim_has_a_row_and_a_signed_square(papers):
     ("words", "paper", "ours", "outcome"),
     [
         ("SMEV's 50-year", 28.9, 28.9, "reproduced"),
-        ("TENAX's 50-year", 29.7, 30.06, "rounding"),
+        ("TENAX's 2.33-year", 12.0, 12.1, "rounding"),
         ("TENAX's 10-year", 19.8, 20.27, "small"),
         ("10-year depth by", 22.5, 32.1, "large"),
         ("100-year depth by", 19, 32.5, "large"),
-        ("as much as 2 n", 1, np.log(1.141) / 0.1112, "reproduced"),
+        ("2 n, at 100 years", 1, np.log(1.141) / 0.1112, "reproduced"),
+        ("2 n, at 10 years", 1, np.log(1.19) / 0.1112, "large"),
+        ("magnitude model's rate on", 11.8, 11.8, "reproduced"),
     ],
 )
 def test_known_agreements_and_differences(papers, words, paper, ours, outcome):
