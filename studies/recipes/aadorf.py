@@ -21,16 +21,6 @@ def aadorf_maxima() -> pd.DataFrame:
 
 
 @registry.table
-def aadorf_depth_counts() -> pd.DataFrame:
-    """How many 10-minute ordinary events at Aadorf had each depth (mm).
-
-    The gauge reports in steps of 0.1 mm. Data: MeteoSwiss, 1981-2018.
-    """
-    depths = records.aadorf_events().table["depth"].round(1)
-    return depths.value_counts().sort_index().rename("events").reset_index()
-
-
-@registry.table
 def aadorf_smev() -> pd.DataFrame:
     """SMEV fitted to the 2,634 observed 10-minute events at Aadorf, 1981-2018 (MeteoSwiss).
 
