@@ -7,6 +7,8 @@ parts:
       - file: chapters/why-temperature
       - file: chapters/ordinary-events
       - file: chapters/theory
+      - file: chapters/primer-fitting
+      - file: chapters/primer-extremes
       - file: chapters/aadorf
       - file: chapters/return-levels
   - caption: Warming
