@@ -1,5 +1,6 @@
 """Rain and temperature in xarray objects, by the CF conventions. xarray itself is not imported."""
 
+import datetime
 import importlib.util
 import re
 from dataclasses import dataclass
@@ -52,7 +53,20 @@ def variable_name(data: Any, role: str, wanted: str | None = None) -> str | None
     if wanted is not None and wanted not in data:
         raise InputError(f"There is no {wanted!r} among {list(data)}. Correct the {role}'s name.")
     described = [name for name in data if _described_role(data[name]) == role]
-    return wanted or next((name for name in (*NAMES[role], *described) if name in data), None)
+    found = [name for name in (*NAMES[role], *described) if name in data]
+    whole = [name for name in found if not _is_a_part(data[name])]
+    if found and not whole and not wanted:
+        raise InputError(
+            f"{' and '.join(dict.fromkeys(found))} may be the convective or the large-scale part "
+            "of the rain alone. Give the total, such as pr or tp, or name a variable that holds it."
+        )
+    return wanted or next(iter(whole), None)
+
+
+def _is_a_part(variable: Any) -> bool:
+    """A model makes its showers and its steady rain apart, and may store each alone."""
+    name = str(variable.attrs.get("standard_name") or variable.attrs.get("long_name", ""))
+    return len(re.findall("(?i)convective|stratiform|large.scale", name)) == 1
 
 
 def _described_role(variable: Any) -> str | None:
@@ -158,16 +172,32 @@ def time_bounds(data: Any, dimension: str) -> Any:
     return data[name].transpose(dimension, ...).to_numpy().reshape(-1, 2)
 
 
-def dates_of(data: Any, dimension: str) -> Ints:
-    """The date of each step of an axis that is not decoded, as YYYYMMDD."""
+def closes_its_day(data: Any, name: Any) -> bool:
+    """ERA5-Land's running total at 00 UTC is the rain of the day before.
+
+    A daily sum that was made from the hours says so, by its bounds, methods or time shift.
+    """
+    variable = data[name]
+    axis = data[time_dimension(variable)]
+    was_summed = "cell_methods" in variable.attrs or "time_shift" in axis.attrs
+    if not cover.is_ecmwf(variable) or was_summed or time_bounds(data, axis.name) is not None:
+        return False
+    return not (seconds_of(axis.to_numpy(), axis.attrs)[0] % 86400).any()
+
+
+def dates_of(data: Any, name: Any) -> Ints:
+    """The date of each step of a variable whose axis is not decoded, as YYYYMMDD."""
     import cftime
 
+    dimension = time_dimension(data[name])
     axis = data[dimension]
     bounds = time_bounds(data, dimension)
     # A day's stamp may be at its end, but its middle is in it.
     times = axis.to_numpy() if bounds is None else bounds.mean(axis=1)
     seconds_of(times, axis.attrs)  # this refuses an axis that cannot be read
     dates = cftime.num2date(times, axis.attrs["units"], axis.attrs.get("calendar", "standard"))
+    if closes_its_day(data, name):
+        dates = dates - datetime.timedelta(days=1)
     return np.array([date.year * 10_000 + date.month * 100 + date.day for date in dates])
 
 
@@ -359,6 +389,9 @@ def daily_table(data: Any) -> pd.DataFrame:
         if role == "rain" and field.step == 86400:
             # Daily values of one Dataset share a date, whatever hour they are stamped at.
             times, _ = seconds_of(data[field.dimension].to_numpy(), data[field.dimension].attrs)
+            times -= 86400 * closes_its_day(data, variable_name(data, role))
+        elif role == "rain":
+            cover.require_depths(pd.Series(values, field.stamps), field.step)
         days = pd.Series(values).groupby(times // 86400)
         whole = days.count() >= 86400 // field.step
         columns[role] = (days.sum() if role == "rain" else days.mean())[whole]

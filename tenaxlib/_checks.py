@@ -105,3 +105,10 @@ def seconds(name: str, value: Duration, *, zero: bool = False) -> int:
     if length < 0 or (length == 0 and not zero):
         raise InputError(f"{name} is {value!r}, which is too short. {advice}")
     return int(length)
+
+
+def require_few(what: str, count: int) -> None:
+    """Limits far above any real use, checked before the memory is spent."""
+    most = {"return periods": 200, "durations": 200, "gauges": 2000}[what]
+    if count > most:
+        raise InputError(f"There are {count:,} {what}, and the limit is {most:,}. Give fewer.")

@@ -4,15 +4,30 @@ import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tenaxlib._checks import Ints
 from tenaxlib._text import option, spell
 from tenaxlib._units import Unit
 from tenaxlib.errors import DataWarning, InputError, warn
-from tenaxlib.quality import DAY, HOUR, require_cover
+from tenaxlib.quality import DAY, HOUR, Rain, require_cover
 
 _AS_IT_IS = "If each value is one step's rain after all, give cumulative=False (--no-cumulative)."
 _SECONDS = {"s": 1, "m": 60, "h": HOUR, "d": DAY}
+
+
+def is_ecmwf(variable: Any) -> bool:
+    is_tp = (variable.name, variable.attrs.get("units")) == ("tp", "m")
+    return is_tp or variable.attrs.get("GRIB_stepType") == "accum"
+
+
+def require_depths(rain: pd.Series, step: int) -> None:
+    """For rain that is about to be summed to days."""
+    if found := Rain(rain, step).recounted():
+        raise InputError(
+            f"{found.finding} Its sum over a day would count the same rain again. Give daily "
+            "depths: of ERA5-Land, keep only the values at 00 UTC."
+        )
 
 
 def check_bounds(name: Any, edges: Ints, step: int, by_cdo: bool) -> None:
@@ -49,14 +64,13 @@ def check_attributes(variable: Any, unit: Unit, step: int, is_unit_given: bool) 
     if is_unit_given:
         return
     confirm = f"{option('rain_unit', unit.name)} confirms that each is the sum over {spell(step)}."
-    is_ecmwf = variable.attrs.get("GRIB_stepType") == "accum" or (name, unit.name) == ("tp", "m")
     if "mean" in in_time and not unit.per:
         warn(
             DataWarning,
             f"{said}, but its unit is a depth. A mean of hourly depths is too small unless it is "
             f"read as a rate: {option('rain_unit', unit.name + '/h')}. {confirm}",
         )
-    elif is_ecmwf and not unit.per and step > HOUR and "sum" not in in_time:
+    elif is_ecmwf(variable) and not unit.per and step > HOUR and "sum" not in in_time:
         warn(
             DataWarning,
             f"The values of {name} are {spell(step)} apart, but ERA5 accumulates each over one "

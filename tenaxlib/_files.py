@@ -3,9 +3,17 @@
 import contextlib
 import os
 import shutil
-import tempfile
+import uuid
 from collections.abc import Mapping
 from pathlib import Path
+
+
+def beside(path: Path) -> Path:
+    """A hidden name in the same folder.
+
+    A temporary folder would not do. It is private, and on Windows so is a file moved out of it.
+    """
+    return path.with_name(f".tenax-{uuid.uuid4().hex[:12]}")
 
 
 def replace_files(contents: Mapping[Path, bytes | None]) -> None:
@@ -14,7 +22,7 @@ def replace_files(contents: Mapping[Path, bytes | None]) -> None:
     Everything is first written beside its target and then renamed. If the process is killed
     outright during the renames, some files are old and some new, but each is whole.
     """
-    with contextlib.ExitStack() as folders:
+    with contextlib.ExitStack() as tidying:
         staged = []
         for path, content in contents.items():
             if path.exists() and not path.is_file():  # a pipe takes the bytes; a folder raises
@@ -22,9 +30,10 @@ def replace_files(contents: Mapping[Path, bytes | None]) -> None:
                     path.write_bytes(content)
                 continue
             target = path.resolve()
-            scratch = tempfile.TemporaryDirectory(prefix=".tenax-", dir=target.parent)
-            new, old = (Path(scratch.name, name) for name in ("new", "old"))
-            folders.enter_context(scratch)
+            new = beside(target)
+            old = beside(target)
+            tidying.callback(new.unlink, missing_ok=True)
+            tidying.callback(old.unlink, missing_ok=True)
             if target.exists():
                 shutil.copy2(target, old)
             if content is not None:

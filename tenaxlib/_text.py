@@ -1,6 +1,8 @@
 """How numbers, tables and summaries are written for people."""
 
 import html
+import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -72,3 +74,8 @@ class Summarised:
         for label, text in rows.items():
             page += f"<tr><td>{html.escape(label)}</td><td>{html.escape(text)}</td></tr>"
         return page + "</table>"
+
+
+def name_key(name: object) -> str:
+    """What the spellings of a station's name share: no case, accents, spaces or leading zeros."""
+    return re.sub(r"\W", "", unicodedata.normalize("NFKD", str(name))).lstrip("0").casefold()

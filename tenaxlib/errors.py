@@ -3,7 +3,7 @@
 import contextlib
 import inspect
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 
 _tally: ContextVar[set[type[Warning]] | None] = ContextVar("tally", default=None)
@@ -27,6 +27,8 @@ class NoOverlapError(InputError):
 
 class TenaxWarning(UserWarning):
     """A result was computed, but something about it or its data needs your attention."""
+
+    stations: tuple[str, ...] = ()  #: Those that it is about, if it is not about all of them.
 
 
 class DataWarning(TenaxWarning):
@@ -69,7 +71,7 @@ class CrossingWarning(TenaxWarning):
     """The depths of different durations contradict each other."""
 
 
-def warn(kind: type[Warning], message: str) -> None:
+def warn(kind: type[Warning], message: str, stations: Iterable[str] = ()) -> None:
     """Issue a warning that points at the first caller outside this package."""
     if (heard := _tally.get()) is not None:
         heard.add(kind)
@@ -79,7 +81,10 @@ def warn(kind: type[Warning], message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith(("tenaxlib.", "contextlib")):
         frame = frame.f_back
         depth += 1
-    warnings.warn(message, kind, stacklevel=depth)
+    warning = kind(message)
+    if isinstance(warning, TenaxWarning):
+        warning.stations = tuple(stations)
+    warnings.warn(warning, stacklevel=depth)
 
 
 @contextlib.contextmanager

@@ -10,6 +10,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from tenaxlib._checks import Flags, Floats, Ints
 from tenaxlib._notes import Notes
@@ -310,20 +311,16 @@ class Rain:
     def _after_gaps(self) -> Suspect | None:
         """A gauge that was not read for a while reports all that it has caught in one step."""
         least = max(self._nth_largest(math.ceil(self.years)), 10.0)  # mm
-        heavy = np.flatnonzero(self.depth >= least)
-        rows = self.rows[heavy]
+        is_heavy = self.depth >= least
         before = max(2 * HOUR // self.step, 2)
-        # How many of the steps just before each heavy one have a value.
-        opens = rows_before(self.index, self.time[heavy] - before * self.step)
-        known = (
-            rows
-            - opens
-            - np.searchsorted(self.missing, rows)
-            + np.searchsorted(self.missing, opens)
-        )
-        odd = np.zeros(len(self.depth), dtype=bool)
-        odd[heavy[(known == 0) & (rows > 0)]] = True
-        if not odd.any():
+        # How many of the steps just before each wet one have a value.
+        opens = rows_before(self.index, self.time - before * self.step)
+        absent = np.searchsorted(self.missing, self.rows) - np.searchsorted(self.missing, opens)
+        follows_a_gap = (self.rows - opens == absent) & (self.rows > 0)
+        odd = is_heavy & follows_a_gap
+        # Where gaps are common, some of the heaviest rain follows one by chance.
+        chance = follows_a_gap[~is_heavy].sum() / len(is_heavy)
+        if not odd.any() or special.bdtrc(odd.sum() - 1, is_heavy.sum(), chance) > 0.05:
             return None
         finding = (
             f"The rain has {counted(odd.sum(), 'very large depth')} straight after a gap, which "

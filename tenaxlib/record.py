@@ -112,7 +112,10 @@ class Record(Summarised):
         self._notes = (*notes, *account.lines)
         self._station = station
         self._provider = provider
-        self._location = location
+        self._location = None
+        if location is not None and not pd.isna(list(location)).any():
+            north, east = check.floats("location", location)
+            self._location = float(north), float(east)
 
     @property
     def rain(self) -> pd.Series:

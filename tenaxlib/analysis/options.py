@@ -26,6 +26,7 @@ class DepthOptions:
 
     def __post_init__(self) -> None:
         # A wrong option is refused even where it would have no effect.
+        check.require_few("return periods", len(self.periods))
         check.whole("replicates", self.replicates, least=0, most=MOST_REPLICATES)
         check.probability("level", self.level)
         check.generator(self.seed)

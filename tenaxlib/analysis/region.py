@@ -17,7 +17,7 @@ from tenaxlib._numerics.weibull import Link
 from tenaxlib.errors import FitError, InputError, IntervalWarning, warn
 from tenaxlib.events.sample import Events, require_events, with_temperature
 from tenaxlib.models.base import checked_periods
-from tenaxlib.models.gev import FEWEST_MAXIMA, Gev
+from tenaxlib.models.gev import FEWEST_MAXIMA, Gev, require_one_a_year
 from tenaxlib.models.magnitude import Magnitude
 from tenaxlib.models.magnitude_fit import BRule, MagnitudeFit, Rules, fit_magnitude
 
@@ -60,6 +60,7 @@ class Region:
                 "Give a DataFrame with a row for each year and a column for each of two or more "
                 "gauges. For one gauge use Gev.fit."
             )
+        require_one_a_year(maxima)
         if maxima.columns.has_duplicates:
             raise InputError("Two gauges have the same name. Give each column its own.")
         rows = {}

@@ -12,9 +12,8 @@ from tenaxlib.cli import commands, outputs, provenance, sites
 from tenaxlib.cli.inputs import is_given, shifts_of
 from tenaxlib.cli.options import numbers
 from tenaxlib.cli.terminal import as_json, progress
-from tenaxlib.design_table.advice import warn_of_skipped
 from tenaxlib.design_table.method import design_periods
-from tenaxlib.errors import InputError, quietly, recorded
+from tenaxlib.errors import DataWarning, InputError, quietly, warn
 from tenaxlib.io.options import EVERY_COLUMN, Options
 from tenaxlib.io.stations import Stations, read_stations
 from tenaxlib.report.design import design_as_data, design_as_text, full_table
@@ -31,7 +30,7 @@ def run(given: commands.Design, messages: list[str]) -> str:
     ratios = _ratios(given.ratios)
     _check_outputs(given)
     shifts, notes = shifts_of(given.models, given.change, given.conventions)
-    with recorded() if given.site else contextlib.nullcontext([]) as held:
+    with sites.holding_back(given.site is not None) as held:
         stations = _read(given)
         with progress("Design", total=1, bar_format="{l_bar}{bar}") as advance:
             region = design(
@@ -47,11 +46,11 @@ def run(given: commands.Design, messages: list[str]) -> str:
                 progress=advance,
                 **given.conventions.keywords(),
             )
-    region = replace(region, skipped=stations.skipped | region.skipped)
-    if length:
-        region = region.with_duration(length)
-    result = region if given.site is None else sites.site_of(region, given.site)
-    aside = sites.sort_warnings(held, region, result)
+        region = replace(region, skipped=stations.skipped | region.skipped)
+        if length:
+            region = region.with_duration(length)
+        result = sites.site_of(region, given.site, stations.aliases) if given.site else region
+    aside = sites.sort_warnings(held, result)
     notes += stations.notes + sites.compare_with_model(result, shifts, given.models.point)
     lead = result.table[result.table["period"] == period]
     lead = lead[lead["minutes"] == (length / 60 if length else lead["minutes"].min())]
@@ -100,13 +99,14 @@ def _read(given: commands.Design) -> Stations:
     keywords = given.reading.keywords()
     if given.wide:
         keywords["rain_column"] = EVERY_COLUMN
-    stations = read_stations(given.paths, Options(**keywords))
+    stations = read_stations(given.paths, Options(**keywords), outputs.is_a_result)
     if not stations.records:
         reasons = [f"{name}: {reason}" for name, reason in stations.skipped.items()]
         raise InputError(
             f"No gauge can be read. {' '.join(reasons[:3]) or 'Check the paths and --station-id.'}"
         )
-    warn_of_skipped(stations.skipped)
+    for name, reason in stations.skipped.items():  # nobody knows whose an unread file is
+        warn(DataWarning, f"Skipped {name}: {reason}")
     return stations
 
 

@@ -72,6 +72,10 @@ def _check(given: commands.Idf, projected: bool) -> None:
     outputs.require_ending("--plot", given.plot, *outputs.PICTURES)
     outputs.require_csv("--csv", given.csv)
     outputs.require_csv("--storm", given.storm)
+    if given.storm and given.storm.suffix.lower() == ".dat":
+        raise InputError(
+            "--storm writes CSV. End the name with .csv; tenax design writes for SWMM."
+        )
     outputs.require_free((given.csv, given.plot, given.storm), given.files)
     usual = ModelOptions()
     if given.model == "tenax" and (given.tail_test or given.censor_maxima):

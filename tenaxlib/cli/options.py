@@ -124,6 +124,8 @@ class ModelOptions(GridModelOptions):
 @dataclass(frozen=True)
 class FileOptions:
     time_column: Annotated[str | None, _file(help="Its header, or several: date,hour.")] = None
+    time_format: Annotated[str | None, _file(help="Such as '%d.%m.%Y %H:%M'.")] = None
+    station_column: Annotated[str | None, _file(help="The header of the stations' names.")] = None
     rain_column: Annotated[str | None, _file(help="Its header.")] = None
     temperature_column: Annotated[str | None, _file(help="Its header.")] = None
     dew_point_column: Annotated[str | None, _file(help="Its header.")] = None

@@ -3,12 +3,11 @@
 import contextlib
 import os
 import re
-import tempfile
 import zipfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from tenaxlib._files import replace_files
+from tenaxlib._files import beside, replace_files
 from tenaxlib.errors import InputError
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -42,17 +41,19 @@ def _is_among(output: Path, inputs: list[Path]) -> bool:
     """Files are compared and not names, since a link or another letter case may name the same."""
     if not os.path.isfile(output):
         return False
-    inside = [] if _is_a_result(output) else [file for path in inputs for file in path.rglob("*")]
+    inside = [] if is_a_result(output) else [file for path in inputs for file in path.rglob("*")]
     return any(os.path.isfile(file) and output.samefile(file) for file in [*inputs, *inside])
 
 
-def _is_a_result(path: Path) -> bool:
+def is_a_result(path: Path) -> bool:
     try:
         if zipfile.is_zipfile(path):
             with zipfile.ZipFile(path) as workbook:
                 return b"tenaxlib" in workbook.read("docProps/core.xml")
         with path.open("rb") as file:
-            return bool(re.match(_RESULT, file.read(50_000_000)))
+            start = file.read(1000)
+            is_page = start.lower().startswith(b"<!doctype")
+            return bool(re.match(_RESULT, start + file.read(50_000_000 if is_page else 0)))
     except (OSError, KeyError, zipfile.BadZipFile):
         return False
 
@@ -61,7 +62,9 @@ def _require_writable(path: Path) -> None:
     try:
         with contextlib.suppress(FileNotFoundError):
             path.stat()  # the name may be too long
-        os.rmdir(tempfile.mkdtemp(prefix=".tenax-", dir=path.resolve().parent))
+        trial = beside(path.resolve())
+        trial.touch()
+        trial.unlink()
     except OSError as error:
         raise InputError(
             f"{path} cannot be written ({error.strerror}). Choose another place."

@@ -1,7 +1,8 @@
 """The site of `tenax design`: which it is, which warnings concern it, and how far the model is."""
 
+import contextlib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from warnings import WarningMessage
 
 import numpy as np
@@ -9,50 +10,67 @@ import pandas as pd
 import typer
 
 from tenaxlib._numerics.globe import kilometres
-from tenaxlib._text import counted
-from tenaxlib.design_table.gauges import spellings
+from tenaxlib._text import counted, name_key
+from tenaxlib.design_table.gauges import spellings, station_called
 from tenaxlib.design_table.result import Design
-from tenaxlib.errors import InputError, warn
+from tenaxlib.errors import InputError, recorded, warn
 
-_OPENINGS = "For |Skipped |The durations at "
 _FARTHEST_MODEL = 200  # km; about half the diagonal of a coarse global model's cell
+_LEAST_WEIGHT = 0.01  # of a gauge at a place, for its warnings to matter there
+_DEGREES = r"\s*([-+−]?\d+(?:\.\d*)?)\s*°?\s*([{}]?)\s*"
+_POSITION = re.compile(rf"(?i){_DEGREES.format('NS')}[,; ]{_DEGREES.format('EW')}")
 
 
-def site_of(region: Design, text: str) -> Design:
-    return region.at(text if text in region.stations.index else _as_position(text) or text)
+def site_of(region: Design, text: str, aliases: Mapping[str, str]) -> Design:
+    """`aliases` holds the gauges' other names, from the table of positions."""
+    names = [*region.stations.index, *region.skipped]
+    if station_called(text, names) in names:
+        return region.at(text)
+    return region.at(_as_position(text) or aliases.get(name_key(text), text))
 
 
 def _as_position(text: str) -> tuple[float, float] | None:
-    try:
-        latitude, longitude = map(float, text.split(","))
-    except ValueError:
+    """From '-27.4,-49.6', or from '27.4 S 49.6 W', as the command prints it."""
+    found = _POSITION.fullmatch(text)
+    if not found:
         return None
-    return latitude, longitude
+    north, east = (float(found[k].replace("−", "-")) for k in (1, 3))
+    return -north if found[2].upper() == "S" else north, -east if found[4].upper() == "W" else east
 
 
-def sort_warnings(held: Iterable[WarningMessage], region: Design, site: Design) -> list[str]:
+@contextlib.contextmanager
+def holding_back(has_site: bool) -> Iterator[list[WarningMessage]]:
+    """Collect warnings until the site is known. If the run fails, any of them may be the cause."""
+    if not has_site:
+        yield []
+        return
+    try:
+        with recorded() as held:
+            yield held
+    except InputError:
+        for each in held:
+            warn(each.category, str(each.message))
+        raise
+
+
+def sort_warnings(held: Iterable[WarningMessage], site: Design) -> list[str]:
     """Issue the warnings that concern the site, and return those about other gauges alone."""
-    own = _pattern(site.stations.index)
-    if site.region is not None and not site.gauges:  # a place leans most on its nearest gauge
-        own = _pattern([site.region["distance"].idxmin()])
-    others = _pattern([*region.stations.index, *region.skipped])
+    concerned = list(site.stations.index)
+    if site.region is not None and not site.gauges:
+        concerned += [*site.region.index[site.region["weight"] >= _LEAST_WEIGHT], *site.skipped]
+    names = {spelling for name in concerned for spelling in spellings(name)}
     aside = []
     for each in held:
-        message = str(each.message)
-        opens_with_a_gauge = re.match(rf"({_OPENINGS})({others})[,: ]|({others}) does not", message)
-        if opens_with_a_gauge and not re.search(rf"(?<!\w)({own})(?!\w)", message):
-            aside.append(message)
+        about = getattr(each.message, "stations", ())
+        if about and names.isdisjoint(about):
+            aside.append(str(each.message))
         else:
-            warn(each.category, message)
+            warn(each.category, str(each.message))
     aside = list(dict.fromkeys(aside))
     if aside:
         count = counted(len(aside), "warning")
         typer.echo(f"Note: --json and the page's appendix have {count} on other gauges.", err=True)
     return aside
-
-
-def _pattern(stations: Iterable[str]) -> str:
-    return "|".join(re.escape(name) for station in stations for name in spellings(station))
 
 
 def compare_with_model(result: Design, shifts: pd.DataFrame | None, point: str | None) -> list[str]:

@@ -3,15 +3,16 @@
 import contextlib
 import multiprocessing
 import os
+import shutil
 import signal
 import sys
-import tempfile
 import threading
 from collections.abc import Iterator
 from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from tenaxlib._files import beside
 from tenaxlib.cli.commands import load
 from tenaxlib.errors import InputError
 
@@ -87,15 +88,16 @@ def _end_with_parent() -> None:
 @contextlib.contextmanager
 def scratch_in(parent: Path) -> Iterator[Path]:
     """A folder for the workers to write to, which is removed even if they have not stopped."""
-    with tempfile.TemporaryDirectory(prefix=".tenax-", dir=parent) as hidden:
-        folder = Path(hidden, "open").resolve()
-        folder.mkdir()
-        try:
-            yield folder
-        finally:
-            # A cluster finishes the tasks that it has begun. Now they cannot add a file.
-            with contextlib.suppress(OSError):
-                folder.rename(folder.with_name("closed"))
+    hidden = beside(parent.resolve() / "scratch")
+    folder = hidden / "open"
+    try:
+        folder.mkdir(parents=True)
+        yield folder
+    finally:
+        # A cluster finishes the tasks that it has begun. Now they cannot add a file.
+        with contextlib.suppress(OSError):
+            folder.rename(hidden / "closed")
+        shutil.rmtree(hidden, ignore_errors=True)
 
 
 @contextlib.contextmanager

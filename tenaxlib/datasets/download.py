@@ -1,15 +1,9 @@
 """Download a file so that it appears whole and checked, or not at all."""
 
-import email.utils
 import hashlib
-import http.client
 import os
-import time
-import urllib.error
-import urllib.request
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import platformdirs
 
@@ -17,8 +11,7 @@ from tenaxlib._files import replace_files
 
 _TIMEOUT = 60  # seconds without a byte
 _LARGEST = 200 * 2**20
-_PAUSES = (2, 8, 30, 60)  # seconds before each further try, unless the server names its own
-_LONGEST_PAUSE = 120
+_BUSY = (429, 500, 502, 503, 504)
 
 
 class DownloadError(OSError):
@@ -69,56 +62,40 @@ def fetch(url: str, target: Path, checksum: str, progress: Callable[[int], objec
     return True
 
 
-def _is_busy(error: urllib.error.HTTPError) -> bool:
-    return error.code == 429 or error.code >= 500
-
-
-def _pause(retry_after: str, usual: float) -> float:
-    """The seconds that a Retry-After header asks for, as a number or as a date."""
-    if retry_after.isdecimal():
-        return float(retry_after)
-    date = email.utils.parsedate_tz(retry_after)
-    return max(email.utils.mktime_tz(date) - time.time(), 0) if date else usual
-
-
-def _opened(url: str) -> Any:
-    """The response, after waiting for a busy server a few times."""
-    for usual in _PAUSES:
-        try:
-            return urllib.request.urlopen(url, timeout=_TIMEOUT)
-        except urllib.error.HTTPError as error:
-            pause = _pause(error.headers.get("Retry-After", "").strip(), usual)
-            if not _is_busy(error) or pause > _LONGEST_PAUSE:
-                raise
-            error.close()
-        time.sleep(pause)
-    return urllib.request.urlopen(url, timeout=_TIMEOUT)
-
-
 def _receive(url: str, target: Path, progress: Callable[[int], object]) -> bytes:
+    import requests
+    from urllib3.util import Retry
+
+    patience = Retry(
+        connect=0,
+        read=0,
+        status=4,
+        status_forcelist=_BUSY,
+        backoff_factor=4,
+        retry_after_max=120,
+        raise_on_status=False,
+    )
+    elsewhere = f"or download the file elsewhere and save it in the cache folder, as {target}."
     content = bytearray()
     try:
-        with _opened(url) as response:
-            while len(content) < _LARGEST and (chunk := response.read(2**16)):
+        with requests.Session() as session:
+            for scheme in ("http://", "https://"):
+                session.mount(scheme, requests.adapters.HTTPAdapter(max_retries=patience))
+            response = session.get(url, timeout=_TIMEOUT, stream=True)
+            if not response.ok:
+                is_busy = response.status_code in _BUSY
+                raise DownloadError(
+                    f"The server of {url} answers {response.status_code} ({response.reason}). "
+                    f"{'It is busy, so try again later' if is_busy else 'Check the address'}, "
+                    f"{elsewhere}"
+                )
+            for chunk in response.iter_content(2**16):
                 content += chunk
                 progress(len(chunk))
-            if len(content) < min(int(response.headers.get("Content-Length", 0)), _LARGEST):
-                raise http.client.IncompleteRead(b"")
-    except urllib.error.HTTPError as error:
-        error.close()
-        advice = "It is busy, so try again later" if _is_busy(error) else "Check the address"
+                if len(content) > _LARGEST:
+                    break
+    except requests.RequestException as error:
         raise DownloadError(
-            f"The server of {url} answers {error.code} ({error.reason}). {advice}, or download "
-            f"the file elsewhere and save it in the cache folder, as {target}."
-        ) from None
-    except (http.client.HTTPException, ConnectionError):
-        raise DownloadError(
-            f"The connection to {url} was cut after {len(content)} bytes. Nothing was kept "
-            f"in {target.parent}; try again."
-        ) from None
-    except (OSError, ValueError) as error:
-        raise DownloadError(
-            f"{url} cannot be reached ({error}). Check the network and try again, or download "
-            f"the file elsewhere and save it in the cache folder, as {target}."
+            f"{url} cannot be downloaded ({error}). Check the network and try again, {elsewhere}"
         ) from None
     return bytes(content)

@@ -36,7 +36,7 @@ def judge_failures(solved: Flags) -> None:
 
 def warn_of_skipped(skipped: dict[str, str]) -> None:
     for station, reason in skipped.items():
-        warn(DataWarning, f"Skipped {station}: {reason}")
+        warn(DataWarning, f"Skipped {station}: {reason}", [station])
 
 
 def warn_of_region(stations: pd.DataFrame, warming: bool) -> None:
@@ -47,6 +47,7 @@ def warn_of_region(stations: pd.DataFrame, warming: bool) -> None:
             f"For {stations.index[0]}: The table rests on one record of "
             f"{counted(stations['years'].iloc[0], 'valid year')}. Add neighbouring gauges, with "
             "or without temperature, for firmer rare depths.",
+            stations.index,
         )
     strangers = stations[~stations["belongs"]]
     if len(strangers) == len(stations) == 2:
@@ -64,6 +65,7 @@ def warn_of_region(stations: pd.DataFrame, warming: bool) -> None:
             f"{worst} does not belong with the others: its rare storms grow "
             f"{'faster' if steeper else 'more slowly'} than theirs, so the shared curve may put "
             f"its depths too {'low' if steeper else 'high'}. Check its record, or run it apart.",
+            [worst],
         )
     _warn_of_temperature(stations, warming)
 
@@ -75,6 +77,7 @@ def warn_of_depths(stations: pd.DataFrame, table: pd.DataFrame) -> None:
             f"The durations at {stations['bent'].idxmax()} contradict each other, and its depths "
             f"were moved by up to {100 * stations['bent'].max():.0f} % to make them consistent. "
             "Its rare depths are doubtful: add neighbouring gauges.",
+            [stations["bent"].idxmax()],
         )
     # A short record may not rule out a tail so heavy that no real rain has it.
     for station, rows in table.groupby("station", sort=False):
@@ -88,6 +91,7 @@ def warn_of_depths(stations: pd.DataFrame, table: pd.DataFrame) -> None:
                 f"{worst['period']:g}-year depth in {spell_minutes(worst['minutes'])}. The records "
                 "cannot bound so rare a depth, so do not design for the upper end. Add "
                 "neighbouring gauges.",
+                [station],
             )
 
 

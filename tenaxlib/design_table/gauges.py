@@ -9,8 +9,7 @@ import numpy as np
 
 from tenaxlib import _checks as check
 from tenaxlib._checks import Floats
-from tenaxlib._text import counted, spell
-from tenaxlib._units import plain
+from tenaxlib._text import counted, name_key, spell
 from tenaxlib.analysis.consistency import sliding_factor
 from tenaxlib.errors import (
     DataWarning,
@@ -74,12 +73,8 @@ def spellings(station: str) -> list[str]:
 
 def station_called(text: str, stations: list[str]) -> str:
     """The one station that goes by this name, in any case and without accents; or else `text`."""
-    matches = [name for name in stations if _key(text) in map(_key, spellings(name))]
+    matches = [name for name in stations if name_key(text) in map(name_key, spellings(name))]
     return matches[0] if len(matches) == 1 else text
-
-
-def _key(name: str) -> str:
-    return plain(name.lower()).lstrip("0")
 
 
 def by_station(given: Any) -> dict[str, Source]:
@@ -90,6 +85,7 @@ def by_station(given: Any) -> dict[str, Source]:
         raise InputError("Give a Record, or a dict with a Record for each station's name.")
     if all(isinstance(each, Events) for each in given.values()):
         given = {"gauge": given}
+    check.require_few("gauges", len(given))
     stations = {str(name): each for name, each in given.items()}
     if len(stations) < len(given):
         raise InputError("Two stations have the same name. Give each its own.")
@@ -124,7 +120,7 @@ def gauges_from(
             skipped[name] = str(error)
             return None
 
-    gauges = for_each(stations, attempt)
+    gauges = for_each(stations, attempt, are_stations=True)
     return [gauge for gauge in gauges.values() if gauge], skipped
 
 

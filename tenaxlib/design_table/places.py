@@ -1,5 +1,6 @@
 """Where the gauges stand, and the size of the storms at a place between them."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -14,9 +15,10 @@ from tenaxlib import _checks as check
 from tenaxlib._checks import Floats
 from tenaxlib._numerics.globe import kilometres
 from tenaxlib._numerics.resampling import normal_scores
+from tenaxlib._text import agreeing
 from tenaxlib.design_table.gauges import Gauge
 from tenaxlib.design_table.sites import Site
-from tenaxlib.errors import InputError
+from tenaxlib.errors import DataWarning, InputError, warn
 
 Positions: TypeAlias = Mapping[Any, tuple[float, float]] | pd.DataFrame
 _FARTHEST = 120  # km from the nearest gauge: about as far as a place has been tested
@@ -52,14 +54,19 @@ def placed(gauges: list[Gauge], positions: Positions | None) -> list[Gauge]:
     found = []
     for gauge in gauges:
         what = f"The position of {gauge.name}"
-        given = {checked_position(what, pair) for name, pair in pairs if str(name) == gauge.name}
+        given = {checked_position(what, pair) for name, pair in pairs if _is_called(gauge, name)}
         if len(given) > 1:
             raise InputError(f"{gauge.name} has several positions. Give it one.")
         found.append(replace(gauge, location=given.pop()) if given else gauge)
-    if not {str(name) for name, _ in pairs} & {gauge.name for gauge in gauges}:
+    if not any(_is_called(gauge, name) for gauge in gauges for name, _ in pairs):
         names = ", ".join(gauge.name for gauge in gauges)
         raise InputError(f"positions names none of the stations. They are {names}.")
     return found
+
+
+def _is_called(gauge: Gauge, name: object) -> bool:
+    """A Mac writes an accent apart from its letter."""
+    return unicodedata.normalize("NFC", str(name)) == unicodedata.normalize("NFC", gauge.name)
 
 
 def neighbourhoods(gauges: list[Gauge]) -> list[list[Gauge]]:
@@ -81,10 +88,13 @@ def neighbourhoods(gauges: list[Gauge]) -> list[list[Gauge]]:
     return sorted(groups.values(), key=len, reverse=True)
 
 
-def site_between(sites: Sequence[Site], position: tuple[float, float]) -> Site:
-    """A place's index is a mean of the gauges', in which the near ones count for more.
+def site_between(
+    sites: Sequence[Site], position: tuple[float, float], ladder: Floats
+) -> tuple[Site, pd.Series]:
+    """A place, and each gauge's weight there. The near gauges count for more.
 
-    Its replicates scatter by as much as such a mean misses each gauge when that gauge is left out.
+    The place's index is a mean of the gauges'. Its replicates scatter by as much as such a mean
+    misses each gauge when that gauge is left out.
     """
     north, east = position
     name = f"{abs(north):g} {'S' if north < 0 else 'N'} {abs(east):g} {'W' if east < 0 else 'E'}"
@@ -94,9 +104,12 @@ def site_between(sites: Sequence[Site], position: tuple[float, float]) -> Site:
             f"A place without a gauge needs {_FEWEST_GAUGES} gauges with positions, and there are "
             f"{len(known)}. Give their positions, or take the nearest gauge as the site."
         )
-    # The place has the finest step that most of the gauges reach, and borrows below it.
-    step = sorted(site.step for site in known)[max(len(known) // 2, _FEWEST_GAUGES - 1)]
-    known = [site for site in known if site.step <= step]
+    if unplaced := [site.name for site in sites if not site.location]:
+        warn(
+            DataWarning,
+            f"For {name}: {', '.join(unplaced)} {agreeing(len(unplaced), 'have')} no position, and "
+            "so no say in the size of the storms here. Check the name in the table of positions.",
+        )
     locations = np.array([site.location for site in known])
     distances = kilometres([position], locations)[0]
     if distances.min() > _FARTHEST:
@@ -106,17 +119,27 @@ def site_between(sites: Sequence[Site], position: tuple[float, float]) -> Site:
             "latitude first, with south and west negative, or add gauges around the place."
         )
     years = np.array([site.years for site in known])
+    steps = np.array([site.step for site in known])
     indices = np.array([site.index for site in known])
-    weights = _weights(distances, years)
-    others = _weights(kilometres(locations, locations) + np.diag([np.inf] * len(known)), years)
+    # All the gauges tell the size at the longest duration. Those that measure a shorter one tell
+    # how the size falls towards it.
+    rises = np.diff(indices, append=0, axis=2)
+    weights = [_weights(distances, years * (steps <= max(each, steps.min()))) for each in ladder]
+    mean_rises = np.einsum("dg,grd->rd", weights, rises)
+    index = -mean_rises[:, ::-1].cumsum(axis=1)[:, ::-1]
+
+    # The place has the finest step that most of the gauges reach, and borrows below it.
+    step = np.sort(steps)[max(len(known) // 2, _FEWEST_GAUGES - 1)]
+    fine = steps <= step
+    apart = kilometres(locations[fine], locations[fine]) + np.diag([np.inf] * fine.sum())
     # Shrunk indices would agree with each other better than the gauges do.
-    measured = np.array([site.index[0] - site.shrinkage for site in known])
-    misses = measured - others @ measured
-    variance = ((misses**2).sum(axis=0) + 2 * _USUAL_SCATTER**2) / (len(known) + 2)
-    scores = np.append(0, normal_scores(indices.shape[1] - 1, stream=1))
-    scatter = np.outer(scores, np.sqrt(variance))
-    index = np.tensordot(weights, indices, axes=1) + scatter
-    return Site(name, index, step, round(weights @ years), position)
+    measured = np.array([site.index[0] - site.shrinkage for site in known])[fine]
+    misses = measured - _weights(apart, years[fine]) @ measured
+    variance = ((misses**2).sum(axis=0) + 2 * _USUAL_SCATTER**2) / (fine.sum() + 2)
+    scores = np.append(0, normal_scores(len(index) - 1, stream=1))
+    index += np.outer(scores, np.sqrt(variance))
+    site = Site(name, index, int(step), round(weights[-1] @ years), position)
+    return site, pd.Series(np.max(weights, axis=0), [each.name for each in known])
 
 
 def _weights(distances: Floats, years: Floats) -> Floats:

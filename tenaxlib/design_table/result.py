@@ -65,7 +65,8 @@ class Design(Summarised):
     sliding : bool
     level : float
     region : pandas.DataFrame or None
-        After `at`, the `stations` that share the site's curve, with their `distance` in km.
+        After `at`, the `stations` that share the site's curve, with their `distance` in km and, at
+        a place without a gauge, their largest `weight` in the size of its storms.
     """
 
     table: pd.DataFrame
@@ -116,7 +117,7 @@ class Design(Summarised):
         region = self.stations if self.region is None else self.region
         positions = region[["latitude", "longitude"]].to_numpy()
         if isinstance(site, str) or np.ndim(site) == 0:
-            name = self._name(str(site))
+            name = self.name_of(str(site))
             found = self._sites[name]
             table = self.table[self.table["station"] == name].reset_index(drop=True)
             stations = self.stations.loc[[name]]
@@ -130,7 +131,8 @@ class Design(Summarised):
             ]
             group = region["group"][name]
             neighbours = [self._sites[each] for each in region.index[region["group"] == group]]
-            found = site_between(neighbours, position)
+            found, weights = site_between(neighbours, position, self._curves[name].ladder)
+            region = region.assign(weight=weights).fillna({"weight": 0})
             table = self._curves[name].table(found, 60 * self.table["minutes"].unique())
             row = described(self._curves[name], found) | {"group": group}
             stations = pd.DataFrame([row]).set_index("station")
@@ -155,7 +157,7 @@ class Design(Summarised):
         :meta private:
         """
         shortest = max(curves.knots[0] for curves in self._curves.values())
-        longest = min(curves.knots[-1] for curves in self._curves.values())
+        longest = min(curves.ladder[-1] for curves in self._curves.values())
         if not shortest <= length <= longest:
             raise InputError(
                 f"The depth in {spell(length)} is unknown: the depths run from {spell(shortest)} "
@@ -199,7 +201,7 @@ class Design(Summarised):
 
     def verdict(self, station: str | None = None) -> str:
         """Whether a station's depths fit its own annual maxima, in a sentence."""
-        return in_words(self.stations.loc[self._name(station)])
+        return in_words(self.stations.loc[self.name_of(station)])
 
     def gev(self, station: str | None = None) -> pd.DataFrame:
         """A second opinion on `depths`: a GEV fitted by L-moments to the station's own maxima.
@@ -233,7 +235,7 @@ class Design(Summarised):
     def depths(self, station: str | None = None, column: str = "depth") -> pd.DataFrame:
         """One column of a station's table, with a row for each duration and a column by period."""
         check.choice("column", column, tuple(self.table.columns[3:]))
-        rows = self.table[self.table["station"] == self._name(station)]
+        rows = self.table[self.table["station"] == self.name_of(station)]
         return rows.pivot(index="minutes", columns="period", values=column)
 
     def maxima(self, station: str | None = None) -> pd.DataFrame:
@@ -241,7 +243,7 @@ class Design(Summarised):
 
         They are NaN at borrowed durations. A place without a gauge has no rows.
         """
-        name = self._name(station)
+        name = self.name_of(station)
         minutes = pd.Index(self.table["minutes"].unique(), name="minutes")
         gauge = next((gauge for gauge in self.gauges if gauge.name == name), None)
         if gauge is None:
@@ -282,7 +284,7 @@ class Design(Summarised):
         """
         check.choice("kind", kind, ("chicago", "alternating-block", "euler-2"))
         check.choice("column", column, tuple(self.table.columns[3:]))
-        name = self._name(station)
+        name = self.name_of(station)
         period = self._period(period)
         lengths = self._storm_lengths(self._curves[name], duration, step)
         rows = self._curves[name].table(self._sites[name], lengths.astype(float))
@@ -302,7 +304,7 @@ class Design(Summarised):
     ) -> Ints:
         """The durations, in seconds, whose depths a storm holds: one step, and whole multiples."""
         asked = np.rint(60 * self.table["minutes"].unique()).astype(np.int64)
-        known = curves.knots.astype(np.int64)
+        known = curves.knots[curves.knots <= curves.ladder[-1]].astype(np.int64)
         whole = asked[-1] if duration is None else check.seconds("duration", duration)
         if not known[0] <= whole <= known[-1]:
             raise InputError(
@@ -325,8 +327,8 @@ class Design(Summarised):
                 f"A storm of {spell(whole)} is no whole number of steps of {spell(size)}. Choose "
                 "another duration (--storm-duration) or step (--storm-step)."
             )
-        # Without the depths below the table's shortest, the peak would be flat.
-        lengths = np.union1d(lengths, [size, *known[known < lengths[0]]])
+        # The storm holds all the known depths, whichever of them the table shows.
+        lengths = np.union1d(lengths, [size, *known[known < whole]])
         return lengths[lengths % size == 0]
 
     def _period(self, period: float) -> float:
@@ -334,7 +336,8 @@ class Design(Summarised):
             raise InputError(f"The table has no period of {period:g} years. Add it to the periods.")
         return period
 
-    def _name(self, station: str | None) -> str:
+    def name_of(self, station: str | None) -> str:
+        """:meta private:"""
         names = self.stations.index
         if station is None and len(names) == 1:
             return names[0]
@@ -343,7 +346,9 @@ class Design(Summarised):
             return name
         if name in self.skipped:
             raise InputError(f"{name} was skipped. {self.skipped[name]}")
-        raise InputError(f"Name one of the stations: {', '.join(names)}.")
+        raise InputError(
+            f"Name one of the stations, {', '.join(names)}, or a latitude and longitude."
+        )
 
     def _summary(self) -> tuple[str, dict[str, str]]:
         shown = self.headline

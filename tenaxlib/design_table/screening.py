@@ -57,7 +57,7 @@ def with_sound_thermometers(gauges: list[Gauge]) -> list[Gauge]:
     for gauge in gauges:
         temperatures, doubt = _screened(gauge, gauge.temperatures, least)
         if doubt:
-            warn(DataWarning, f"The temperature at {gauge.name} {doubt}")
+            warn(DataWarning, f"The temperature at {gauge.name} {doubt}", [gauge.name])
         dew_points, _ = _screened(gauge, gauge.dew_points, _LEAST_SPREAD)
         screened.append(replace(gauge, temperatures=temperatures, dew_points=dew_points))
     return screened

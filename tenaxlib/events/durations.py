@@ -51,6 +51,7 @@ def names(durations: Duration | Iterable[Duration]) -> list[str]:
     if isinstance(durations, str) or not isinstance(durations, Iterable):
         durations = [durations]
     lengths = sorted(check.seconds("A duration", duration) for duration in durations)
+    check.require_few("durations", len(lengths))
     if not lengths:
         raise InputError("There is no duration. Give some, such as ['10min', '1h', '6h'].")
     if twice := [a for a, b in zip(lengths, lengths[1:], strict=False) if a == b]:
@@ -80,7 +81,9 @@ def minutes(durations: Iterable[Any]) -> Floats:
     return np.array(values, dtype=float)
 
 
-def for_each(labels: Iterable[str], work: Callable[[str], Result]) -> dict[str, Result]:
+def for_each(
+    labels: Iterable[str], work: Callable[[str], Result], are_stations: bool = False
+) -> dict[str, Result]:
     """Do `work` for each label, and say which label a failed fit or a warning belongs to.
 
     A warning that all the labels share is issued once, as it is.
@@ -102,5 +105,5 @@ def for_each(labels: Iterable[str], work: Callable[[str], Result]) -> dict[str, 
         for (kind, message), where in heard.items():
             if results and len(where) < len(labels):
                 message = f"For {', '.join(where)}: {message}"
-            warn(kind, message)
+            warn(kind, message, where if are_stations else ())
     return results

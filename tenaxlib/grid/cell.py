@@ -50,7 +50,8 @@ STATUSES = {
     "no_temperature": "model='smev' (--model smev) needs none.",
     "fit_failed": "Try b='zero' (--b zero).",
     "running_total_or_moving_sum": "Take a running total's differences with cumulative=True "
-    "(--cumulative), as ERA5-Land needs. Of moving sums, keep those that do not overlap. "
+    "(--cumulative), as most of ERA5-Land needs, and leave that out for other rain. Of "
+    "moving sums, keep those that do not overlap. "
     "cumulative=False (--no-cumulative) keeps the values.",
     "lone_huge_value": "If such values are real, give keep_suspect=True (--keep-suspect); if not, "
     "drop_suspect=True (--drop-suspect).",

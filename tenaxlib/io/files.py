@@ -25,6 +25,8 @@ _FACTS = ("station", "station_name", "provider", "location")
 def read_record(
     *files: File,
     time_column: str | None = None,
+    time_format: str | None = None,
+    station_column: str | None = None,
     rain_column: str | None = None,
     temperature_column: str | None = None,
     dew_point_column: str | None = None,
@@ -59,6 +61,11 @@ def read_record(
         Each holds rain, temperature, dew point or several of them, for any part of the record.
     time_column, rain_column, temperature_column, dew_point_column : str, optional
         Headers that are not recognised. A stamp in several columns is named like "date,hour".
+    time_format : str, optional
+        How the stamps are spelled, in the codes of `strftime`, such as "%Y%m%d:%H%M". Several
+        columns are joined by spaces.
+    station_column : str, optional
+        The header of the column that tells the stations apart.
     step : str or timedelta, optional
         The rain's step. Finer rain is summed to it, and coarser stretches are left out.
     stamp : {"end", "start", "middle"}, optional

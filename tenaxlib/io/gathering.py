@@ -51,7 +51,7 @@ def read_each(
 
 def gather(files: Sequence[File], options: Options, notes: Notes) -> list[Piece]:
     """One gauge's pieces. Each column that the options name must be in some file."""
-    named = {"time": options.time_column} | options.columns
+    named = {"time": options.time_column, "station": options.station_column} | options.columns
     unseen = {role: name for role, name in named.items() if name not in (None, EVERY_COLUMN)}
     pieces = pieces_in(files, options, notes, unseen)
     known = [f"{piece.provider}'s" for piece in pieces if piece.provider]
@@ -59,6 +59,7 @@ def gather(files: Sequence[File], options: Options, notes: Notes) -> list[Piece]
         fixed = f" In {known[0]} files the columns are fixed." if known else ""
         raise InputError(
             f"No table has a column {name!r}.{fixed} Correct {option(role + ' column')}."
+            f"{columns.if_garbled([name])}"
         )
     for name, role in (("rain_unit", RAIN), ("temperature_unit", TEMPERATURE)):
         group = [piece for piece in pieces if piece.role == role]
@@ -68,13 +69,22 @@ def gather(files: Sequence[File], options: Options, notes: Notes) -> list[Piece]
 
 
 def pieces_in(
-    files: Sequence[File], options: Options, notes: Notes, unseen: dict[str, Any] | None = None
+    files: Sequence[File],
+    options: Options,
+    notes: Notes,
+    unseen: dict[str, Any] | None = None,
+    first: Sequence[Any] = (),
 ) -> list[Piece]:
-    """All that the files hold. Columns are struck off `unseen` as they are found."""
+    """All that the files hold. Columns are struck off `unseen` as they are found.
+
+    The layouts in `first` are tried before the providers'.
+    """
     unseen = {} if unseen is None else unseen
 
     def read(source: Source) -> list[Piece]:
-        layout = next((layout for layout in LAYOUTS if layout.recognises(source)), generic)
+        layout = next(
+            (layout for layout in (*first, *LAYOUTS) if layout.recognises(source)), generic
+        )
         for role, name in list(unseen.items()) if layout is generic else []:
             if any(columns.named(source.table, n) for n in (name, name.split(",")[0])):
                 del unseen[role]

@@ -25,6 +25,8 @@ class Options:
     """The keywords of `read_record`, which describes them."""
 
     time_column: str | None = None
+    time_format: str | None = None
+    station_column: str | None = None
     rain_column: str | None = None
     temperature_column: str | None = None
     dew_point_column: str | None = None
@@ -59,12 +61,19 @@ class Options:
                 check.seconds(name, value)
             elif name == "max_rain":
                 check.number(name, value, above=0)
-            elif name.endswith(("_column", "_unit", "_zone")) and not isinstance(value, str):
+            elif name.endswith(("_column", "_unit", "_zone", "_format")) and not isinstance(
+                value, str
+            ):
                 raise InputError(f"{name} is {value!r}. Give it as text, in quotes.")
             elif name.endswith("_unit"):
                 units.chosen(value, name.removesuffix("_unit"))
             elif name.endswith("_zone") and value:
                 zones.named(value)
+
+    @property
+    def describes_the_table(self) -> bool:
+        """Whether the user has said how to read the rows, which sets a provider's layout aside."""
+        return bool(self.time_column or self.time_format or self.station_column)
 
     def unit(self, role: str) -> str | None:
         return self.rain_unit if role == RAIN else self.temperature_unit

@@ -4,27 +4,25 @@ A station is named by the provider's identifier or a station column. Files witho
 to the station of their folder.
 """
 
-import io
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import pandas as pd
-
+from tenaxlib._checks import require_few
 from tenaxlib._notes import Notes
+from tenaxlib._text import name_key
 from tenaxlib.errors import InputError, recorded, warn
 from tenaxlib.events.durations import for_each
 from tenaxlib.io.files import assemble
 from tenaxlib.io.gathering import pieces_in, usable
 from tenaxlib.io.options import EVERY_COLUMN, RAIN, Options
 from tenaxlib.io.piece import Piece
-from tenaxlib.io.tables.sources import open_all
+from tenaxlib.io.positions import Positions
 from tenaxlib.record import Record
 
 _PAPERS = (".md", ".pdf", ".html", ".png", ".jpg", ".docx")
-_MOST_PLACES = 50_000
 _YEARS = re.compile(r"(19|20)\d\d([-_](19|20)\d\d)?")
 
 
@@ -36,6 +34,7 @@ class Stations:
     skipped: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
+    aliases: dict[str, str] = field(default_factory=dict)  # from the table of positions, by key
 
 
 @dataclass
@@ -47,32 +46,37 @@ class _Haul:
     warnings: list[tuple[type[Warning], str]] = field(default_factory=list)
 
 
-def read_stations(paths: Sequence[Path], options: Options) -> Stations:
+def read_stations(
+    paths: Sequence[Path], options: Options, is_result: Callable[[Path], bool] = lambda _: False
+) -> Stations:
+    """`is_result` tells the outputs of an earlier run, which may lie in a folder of inputs."""
     found = Stations()
     hauls: dict[tuple[Path, str | None], _Haul] = defaultdict(_Haul)
-    places: dict[str, tuple[float, float]] = {}
+    positions = Positions()
     failures = []
     for folder, file in _files(paths):
+        if file not in paths and is_result(file):
+            continue
         found.files.append(file)
         notes = Notes()
         try:
             with recorded() as caught:
-                pieces = pieces_in([file], options, notes)
+                pieces = pieces_in([file], options, notes, first=[positions])
         except InputError as error:
-            if listed := _coordinates(file):
-                places |= listed
-                found.notes.append(f"The gauges' coordinates were taken from {file.name}.")
-            else:
-                failures.append((folder, file, str(error)))
+            failures.append((folder, file, str(error)))
             continue
+        for each in [] if pieces else caught:  # about a table of positions
+            warn(each.category, str(each.message))
         for station in dict.fromkeys(piece.station for piece in pieces):
             haul = hauls[folder, station]
             haul.pieces += [piece for piece in pieces if piece.station == station]
             haul.notes += notes.lines
             haul.warnings += [(each.category, str(each.message)) for each in caught]
 
+    found.notes += [f"The gauges' coordinates were taken from {name}." for name in positions.files]
     labels = _folder_names(hauls)
     by_name = _named(hauls, labels, is_wide=options.rain_column == EVERY_COLUMN)
+    require_few("gauges", len(by_name))
     for folder, file, reason in failures:
         # A sub-folder with nothing readable is a lost station. Otherwise only the file is lost.
         is_lost = folder not in labels and file.parent not in paths
@@ -83,13 +87,15 @@ def read_stations(paths: Sequence[Path], options: Options) -> Stations:
 
     def read(name: str) -> None:
         try:
-            record = _record(by_name[name], options, places.get(_key(name)))
+            record = _record(by_name[name], options, positions.places.get(name_key(name)))
         except InputError as error:
             found.skipped[name] = str(error)
         else:
             found.records[record.station or name] = record
+            others = positions.names.get(name_key(name), [])
+            found.aliases |= dict.fromkeys(others, record.station or name)
 
-    for_each(filter(options.wants, by_name), read)
+    for_each(filter(options.wants, by_name), read, are_stations=True)
     return found
 
 
@@ -193,30 +199,3 @@ def _record(haul: _Haul, options: Options, place: tuple[float, float] | None) ->
         raise InputError(
             f"{error} If these files are different gauges, put each in a sub-folder of its own."
         ) from None
-
-
-def _key(name: object) -> str:
-    return re.sub(r"\W", "", str(name)).lstrip("0").lower()
-
-
-def _coordinates(file: Path) -> dict[str, tuple[float, float]]:
-    """Latitude and longitude from a list of stations, under each of a row's names."""
-    try:
-        text = io.BytesIO(open_all(file, Options(), Notes())[0].text)
-        separator = "\t" if file.suffix.lower() == ".xlsx" else None
-        table = pd.read_csv(text, sep=separator, engine="python", dtype=str, nrows=_MOST_PLACES)
-        table.columns = table.columns.str.strip().str.lower()
-        (north,) = table.filter(regex="^lat(itude)?$")
-        (east,) = table.filter(regex="^lon(g|gitude)?$")
-        points = table[[north, east]].replace(",", ".", regex=True).astype(float).dropna()
-    except Exception:  # whatever it is, it is no such list, and the reader's error stands
-        return {}
-    if (points.abs() > [90, 360]).any(axis=None):
-        raise InputError(f"The positions in {file.name} are not degrees. Give them as 52.1, 5.18.")
-    places: dict[str, tuple[float, float]] = {}
-    for column in table.filter(regex="station|gauge|site|name|code|id$"):
-        named = points.assign(key=table[column].map(_key)).drop_duplicates()
-        # A name that stands at two places names neither. An earlier column has the first say.
-        for latitude, longitude, key in named.drop_duplicates("key", keep=False).to_numpy():
-            places.setdefault(key, (latitude, longitude))
-    return places

@@ -8,7 +8,7 @@ With xi = 0 it is the Gumbel distribution, G(x) = exp(-exp(-z)).
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -173,13 +173,27 @@ def events_of(maxima: Events | ArrayLike) -> Events | None:
     return maxima if isinstance(maxima, Events) else None
 
 
+def require_one_a_year(maxima: Any) -> None:
+    """Dates show if the values are a whole series. Hydrological years may put two in one year."""
+    indexes = getattr(maxima, "indexes", {"index": getattr(maxima, "index", None)})
+    for years in (each.year for each in indexes.values() if hasattr(each, "year")):
+        if len(years) > 1.5 * len(set(years)):
+            raise InputError(
+                f"There are {len(years)} values in {len(set(years))} years, and the fit needs one "
+                "annual maximum for each year. Take series.groupby(series.index.year).max()."
+            )
+
+
 def checked_maxima(maxima: Events | ArrayLike) -> Floats:
     """The annual maxima (mm) of events, or those given, if there are enough to fit."""
+    require_one_a_year(maxima)
     values = check.sample(
         "maxima", maxima.annual_maxima() if isinstance(maxima, Events) else maxima
     )
     if values.ndim != 1 or (values < 0).any():
         raise InputError("Give Events, or a list of one depth in mm for each year, none negative.")
+    if len(values) > 365 and np.mean(values == 0) > 0.25:
+        raise InputError("Many values are zero, as in a daily series. Give each year's maximum.")
     if len(values) < FEWEST_MAXIMA:
         raise FitError(
             f"Too few annual maxima: {len(values)}, where the fit needs {FEWEST_MAXIMA}. Use a "

@@ -19,7 +19,7 @@ def design(result: Design, station: str | None = None, *, ax: Axes | None = None
     Without a `station`, a region shows its mean gauge, and all the maxima scaled to that gauge.
     """
     ax = period_axes(ax)
-    stations = list(result.stations.index) if station is None else [str(station)]
+    stations = list(result.stations.index) if station is None else [result.name_of(station)]
     rows = result.table[result.table["station"].isin(stations) & (result.table["period"] > 1)]
     measured = rows[~rows["borrowed"]]  # only these have maxima
     durations = (measured if len(measured) else rows)["minutes"].unique()
@@ -48,6 +48,9 @@ def design_map(result: Design, *, ax: Axes | None = None) -> Axes:
     gauges = result.stations.join(result.headline.set_index("station")).dropna(subset="latitude")
     if gauges.empty:
         raise InputError("No gauge has coordinates. Give each Record a location.")
+    # Neighbours on both sides of the date line must stay neighbours.
+    west = gauges["longitude"].iloc[0] - 180
+    gauges["longitude"] = (gauges["longitude"] - west) % 360 + west
     dots = ax.scatter(gauges["longitude"], gauges["latitude"], 70, gauges["depth"], edgecolor="k")
     for label, gauge in gauges.rename(_labels(result)).iterrows():
         place = gauge["longitude"], gauge["latitude"]

@@ -60,7 +60,8 @@ class Storms:
         windows = self.design.windows
         # SWMM must find data within the first five lines, or it does not know the format.
         lines = [
-            f"; Depths from {windows}. In [RAINGAGES]: VOLUME {hours}:{minutes:02} 1.0 FILE, MM",
+            f"; Depths from {windows}. In [RAINGAGES]: VOLUME {hours}:{minutes:02} 1.0 FILE, MM. "
+            f"Set START_DATE {_START:%m/%d/%Y}: in a model with other dates no rain falls.",
             f"; {self.title}. {future} Written by tenaxlib.",
         ]
         taken: set[str] = set()

@@ -1,16 +1,17 @@
 """A design as an xlsx workbook."""
 
 import io
+import re
 
 import openpyxl
 import pandas as pd
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 
 from tenaxlib.design_table.result import Design
 from tenaxlib.report import design_words as words
 from tenaxlib.report.design import formulas, full_table
 
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _LITRES_A_HECTARE = 10_000  # in a millimetre
 
 
@@ -71,7 +72,7 @@ def _add(book: openpyxl.Workbook, title: str, table: pd.DataFrame) -> None:
         for row, value in enumerate(table[name], 2):
             if isinstance(value, str):
                 printable = value.encode(errors="backslashreplace").decode()
-                cell = sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub("?", printable))
+                cell = sheet.cell(row, column, _NOT_IN_XML.sub("?", printable))
                 cell.data_type = "s"  # or a name such as =A1 would be a formula
             elif pd.notna(value):
                 cell = sheet.cell(row, column, value)

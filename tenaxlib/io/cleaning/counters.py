@@ -60,6 +60,12 @@ def differences(total: pd.Series, step: int | None, notes: Notes) -> pd.Series:
         how = f"It rolls over at {capacity:g} mm"
         depths = (depths + capacity * fell).round(8)
         fell = depths < -JITTER
+    rises = np.sum(depths > JITTER)
+    if rises >= 20 and fell.sum() > rises / 2:
+        raise quality.NotDepthsError(
+            f"The rain rises {rises} times and falls {fell.sum()}, so it is no running total. "
+            "Leave out cumulative=True (--cumulative)."
+        )
     unknown = fell & (values > 0)  # a reset during rain, or an emptied gauge: there is no telling
     _refuse_falls_in_rain(total, depths, unknown, fell.sum() + restarted.sum())
     if step:

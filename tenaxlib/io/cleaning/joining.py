@@ -19,7 +19,8 @@ def one_station(pieces: list[Piece], options: Options, notes: Notes) -> list[Pie
     """Each variable must come from one station. The thermometer may stand at another."""
     held = sorted({piece.station for piece in pieces if piece.station})
     if options.station_id is not None and not any(map(options.wants, held)):
-        raise InputError(f"The files hold the stations {held}. Correct {option('station_id')}.")
+        remedy = f"Correct {option('station_id')}, or name their {option('station_column')}."
+        raise InputError(f"The files hold the stations {held}. {remedy}")
     kept, used = [], {}
     for role in ROLES:
         group = [piece for piece in pieces if piece.role == role]
@@ -64,10 +65,10 @@ def merged(parts: Sequence[pd.Series], overlap: str | None, notes: Notes) -> pd.
         row = clash.argmax()
         raise InputError(
             f"The rows overlap, and conflict in {counted(clash.sum(), f'{whole.name} value')}: "
-            f"{whole.index[row]} holds both {winner[row]:g} and {values[row]:g}. Are they of one "
-            f"station and one clock? If so, {option('overlap', 'first')} or 'last' says which "
-            f"to believe. If the clock was put back for daylight saving, name its "
-            f"{option('time_zone')}."
+            f"{whole.index[row]} holds both {winner[row]:g} and {values[row]:g}. If they are of "
+            f"different stations, name their {option('station_column')}. If the clock was put back "
+            f"for daylight saving, name its {option('time_zone')}. Otherwise "
+            f"{option('overlap', 'first')} or 'last' says which to believe."
         )
     if repeat.any():
         choice = f" {clash.sum()} differed, and the {overlap} was kept." * bool(clash.any())

@@ -120,7 +120,8 @@ def _selected(data: Any, select: Mapping[str, Any]) -> Any:
 
 def _runs(data: Any, source: Source, point: Point) -> list[Run]:
     options, attributes = source.options, data.attrs
-    names = {role: cf.variable_name(data, role) for role in cf.NAMES}
+    given = {role: name for role, name in options.columns.items() if name in data}
+    names = {role: cf.variable_name(data, role, given.get(role)) for role in cf.NAMES}
     for role, wanted in options.columns.items():
         if wanted in data:
             names[role] = wanted
@@ -154,7 +155,7 @@ def _runs(data: Any, source: Source, point: Point) -> list[Run]:
         time = cf.time_dimension(variable)
         member = next((d for d in variable.dims if d in _MEMBERS), None)
         variable = at_one_place(data, name, [time, member], point, source)
-        days = cf.dates_of(data, time)
+        days = cf.dates_of(data, name)
         labels = [" ".join(identity) or None] if member is None else _labels(data[member])
         rows = variable.transpose(..., time).to_numpy().astype(float).reshape(len(labels), -1)
         runs += [

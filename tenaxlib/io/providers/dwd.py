@@ -1,4 +1,4 @@
-"""DWD's hourly and 10-minute station files (produkt_*.txt), alone or in their zip archives."""
+"""DWD's hourly, 10-minute and 5-minute station files (produkt_*.txt), zipped or not."""
 
 import re
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tenaxlib._checks import Flags
-from tenaxlib._text import agreeing, counted
+from tenaxlib._text import agreeing, counted, option
 from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE
 from tenaxlib.io.piece import Piece, split
 from tenaxlib.io.tables import times
@@ -14,7 +14,7 @@ from tenaxlib.io.tables.sources import Source
 from tenaxlib.io.tables.table import NotARecord
 
 _COLUMNS = {  # each with the name that the archive's metadata give it
-    RAIN: {"R1": "R1", "NIEDERSCHLAGSHOEHE": "R1", "RWS_10": "RWS_10"},
+    RAIN: {"R1": "R1", "NIEDERSCHLAGSHOEHE": "R1", "RWS_10": "RWS_10", "RS_05": "RS_05"},
     TEMPERATURE: {"TT_TU": "TT_TU", "LUFTTEMPERATUR": "TT_TU", "TT": "TT", "TT_10": "TT_10"},
     DEW_POINT: {"TD": "TD", "TD_10": "TD_10"},
 }
@@ -24,7 +24,7 @@ _MISSING = -999
 
 
 def recognises(source: Source) -> bool:
-    return source.table.has("STATIONS_ID", "MESS_DATUM")
+    return source.table.has("STATIONS_ID", "MESS_DATUM") and not source.options.describes_the_table
 
 
 def is_metadata(source: Source) -> bool:
@@ -39,8 +39,11 @@ def read(source: Source) -> list[Piece]:
     stations = table.labels("STATIONS_ID").str.lstrip("0")
     pieces = []
     for role, columns in _COLUMNS.items():
-        for header in [header for header in columns if table.has(header)][:1]:
-            mez = _in_mez(local, columns[header], metadata, source)
+        named = source.options.columns.get(role)
+        for header in [header for header in ([named] if named else columns) if table.has(header)][
+            :1
+        ]:
+            mez = _in_mez(local, columns.get(header, header), metadata, source)
             if mez.any():
                 source.notes.add(
                     f"{counted(mez.sum(), 'stamp')} of {header} {agreeing(mez.sum(), 'were')} "
@@ -61,11 +64,12 @@ def read(source: Source) -> list[Piece]:
                 provider="DWD",
                 station_name=names[-1] if names else None,
                 stamp="end",
+                column=named,
             )
     if not pieces:
         raise NotARecord(
-            "This DWD file has no hourly or 10-minute rain, temperature or dew point. Download "
-            "the 'precipitation' and 'air_temperature' products at one of those steps."
+            "This DWD file has no rain, temperature or dew point that we know. Download the "
+            f"'precipitation' and 'air_temperature' products, or give {option('rain_column')}."
         )
     return pieces
 

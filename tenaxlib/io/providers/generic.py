@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from tenaxlib._notes import Notes
 from tenaxlib._stamps import commonest_spacing
 from tenaxlib._text import counted, option
 from tenaxlib.errors import InputError
-from tenaxlib.io.options import EVERY_COLUMN, RAIN, TEMPERATURE
+from tenaxlib.io.options import EVERY_COLUMN, KEEP_SUSPECT, RAIN, TEMPERATURE
 from tenaxlib.io.piece import Piece, split
 from tenaxlib.io.tables import columns, times
 from tenaxlib.io.tables.sources import Source
@@ -38,6 +39,7 @@ _REJECTS = (
     r"\b(suspe[ck]t|sospe|doubt|dubious|douteu|question|bad\b|poor|invalid|not (valid|ok|good)"
     r"|reject|err[oe]|fail|fault|wrong|unreliable|unusable|fehler|falsch|ungultig|zweifel)"
 )
+_MODELS = "forecast|model|mosmix|reanalysis|era5"
 _ACCEPTS = (
     r"|good|ok|valid(ated)?|(un)?checked|approved|provisional|pass(ed)?|t|trace"
     r"|(no|non|kein|not(?! (valid|ok|good)))\b.*|.*(free|frei)"  # such as "no error"
@@ -52,13 +54,15 @@ def read(source: Source) -> list[Piece]:
             "fitted. It serves for a projection: read it with read_daily_model."
         )
     clock = times.find(table, options)
-    station = columns.station(table)
+    station = columns.station(table, options)
     others = [h for h in table.headers if h and h not in (*clock, station)]
     is_wide = options.rain_column == EVERY_COLUMN
     must_choose = not options.rain_column and [*map(columns.role, others)].count(RAIN) > 1
     step = _spacing(source, clock) if must_choose else None
     chosen = {RAIN: ""} if is_wide else columns.values(table, others, options, step)
     chosen = chosen or _guess(source, others)
+    source = _without_blank_rows(source, clock, [h for h in chosen.values() if h] or others)
+    table = source.table
     index = source.stamps(clock)
     heading = units.plain(" ".join(clock))
     stamp = next((name for name, words in _STAMPS.items() if re.search(words, heading)), None)
@@ -84,9 +88,22 @@ def read(source: Source) -> list[Piece]:
         unit = settled(source, header, unit, data, index)
         if role == RAIN and not is_wide:
             data = _with_showers(source, header, unit or units.STANDARD, data)
-        data = _by_quality(source, header, role, data)
+        data = _measured(source, header, _by_quality(source, header, role, data))
         pieces += split(index, {role: data}, labels, unit=unit, column=header, **facts)
     return pieces
+
+
+def _without_blank_rows(source: Source, clock: list[str], values: list[str]) -> Source:
+    """A form may have its dates filled in ahead. A row with no time and no value says nothing."""
+    table = source.table
+    blank = np.any([table.is_empty(header) for header in clock], axis=0)
+    if not blank.any():
+        return source
+    blank &= np.all([table.is_empty(header) for header in values], axis=0)
+    cells = [column.filter(~blank) for column in table.cells]
+    return (
+        source.with_table(Table(table.headers, cells, table.title)) if not blank.all() else source
+    )
 
 
 def _wide_roles(source: Source, headers: list[str]) -> list[tuple[str, str]]:
@@ -99,7 +116,7 @@ def _wide_roles(source: Source, headers: list[str]) -> list[tuple[str, str]]:
 
 
 def _spacing(source: Source, clock: list[str]) -> int | None:
-    index = times.read(source.table, clock, source.options.date_order, Notes()).unique()
+    index = replace(source, notes=Notes()).with_table(source.table).stamps(clock).unique()
     return commonest_spacing(index.sort_values()) if len(index) > 1 else None
 
 
@@ -200,6 +217,20 @@ def _by_quality(source: Source, header: str, role: str, values: Floats) -> Float
     return values
 
 
+def _measured(source: Source, header: str, values: Floats) -> Floats:
+    """Meteostat fills a gauge's gaps from a weather model, and says so in a column beside it."""
+    origin = source.table.labels_like(re.escape(header) + r"[ _]source")
+    if origin is None or source.options.keep_suspect:
+        return values
+    modelled = origin.str.contains(_MODELS, case=False).to_numpy(dtype=bool) & ~np.isnan(values)
+    if modelled.any():
+        source.notes.missing(
+            f"{counted(modelled.sum(), 'value')} of {header!r} came from a model and no gauge. "
+            f"These were taken as missing; {KEEP_SUSPECT} keeps them."
+        )
+    return np.where(modelled, np.nan, values)
+
+
 def _judges(other: str, header: str) -> bool:
     """Whether `other` is a quality column that names this variable, or none at all."""
     subject, found = re.subn(_QUALITY, "", units.plain(other))
@@ -218,7 +249,7 @@ def _may_be_warmth(source: Source, header: str) -> bool:
         return False
     start = Table([header], [source.table.cells[source.table.headers.index(header)][:5000]])
     try:
-        data = numbers(start, header, None, marks=CODES)
+        data = numbers(start, header, None, marks=[*CODES, *source.options.marks])
     except InputError:
         return False
     data = data[~np.isnan(data)]
@@ -233,7 +264,7 @@ def column(source: Source, header: str, role: str, unit: units.Unit | None) -> F
     empty = np.nan
     if role == RAIN and options.dry_steps == "empty":
         empty = 0.0
-        count = np.sum(source.table.labels(header) == "")
+        count = np.sum(source.table.labels(header).str.strip("-–—") == "")
         source.notes.warn(f"{counted(count, 'empty rain cell', 'were')} taken as dry.")
     codes = [*CODES, *(() if options.cumulative and role == RAIN else HIGH_CODES)]
     if unit and unit.factor < 0.2:  # in tenths, -99 is a frost and 999 a downpour
@@ -245,7 +276,9 @@ def column(source: Source, header: str, role: str, unit: units.Unit | None) -> F
 def _guess(source: Source, others: list[str]) -> dict[str, str]:
     """Tell what a table's only value column holds: rain is mostly zero, and temperature is not."""
     if len(others) == 1 and not columns.words(others[0]) & columns.OTHER_QUANTITIES:
-        data = numbers(source.table, others[0], None, marks=CODES)
+        empty = 0.0 if source.options.dry_steps == "empty" else np.nan
+        marks: list[str | float] = [*CODES, *source.options.marks]
+        data = numbers(source.table, others[0], None, marks, traces=True, empty=empty)
         data = data[~np.isnan(data)]
         role = RAIN if 2 * np.sum(data == 0) > len(data) else TEMPERATURE
         plausible = role == RAIN or (len(data) and data.min() > -60 and 5 < data.max() < 50)
@@ -258,5 +291,5 @@ def _guess(source: Source, others: list[str]) -> dict[str, str]:
     raise NotARecord(
         f"None of the columns {others} is recognised as rain or temperature. Name them "
         f"with {option('rain_column')} and {option('temperature_column')}. If each is another "
-        "gauge's rain, give --wide to tenax design."
+        f"gauge's rain, give --wide to tenax design.{columns.if_garbled(others)}"
     )

@@ -54,4 +54,6 @@ def read(source: Source) -> list[Piece]:
     for found in filter(None, map(_STATION_LINE.match, table.title)):
         facts[found[1]] = {"station_name": found[4], "location": (float(found[3]), float(found[2]))}
     pieces = split(times.utc(index), values, table.labels("STN"), provider="KNMI", stamp="end")
-    return [replace(piece, **facts.get(piece.station, {})) for piece in pieces]
+    # To name the column that is read anyway is no error.
+    named = {role: name for role, name in source.options.columns.items() if name == held.get(role)}
+    return [replace(p, column=named.get(p.role), **facts.get(p.station, {})) for p in pieces]

@@ -24,8 +24,8 @@ from tenaxlib.io.tables.table import NotARecord, Table
 class Layout:
     """Headers are regular expressions, which ignore case. Of alternatives, the first found wins.
 
-    The user's options for columns and units overrule the description, and a `time_column` sets it
-    aside altogether, so that the file is read as an ordinary table.
+    The user's options for columns and units overrule the description, and those for the stamps and
+    the station set it aside altogether, so that the file is read as an ordinary table.
     """
 
     provider: str
@@ -44,9 +44,9 @@ class Layout:
     finish: Callable[[Source, list[Piece]], list[Piece]] | None = None  # gets one station's rows
 
     def recognises(self, source: Source) -> bool:
-        return not source.options.time_column and bool(
-            re.search(self.sign, source.head, re.I | re.M)
-        )
+        if source.options.describes_the_table:
+            return False
+        return bool(re.search(self.sign, source.head, re.I | re.M))
 
     def read(self, source: Source) -> list[Piece]:
         head = source.head

@@ -29,6 +29,8 @@ _KNOWN = re.compile("|".join(_PARAMETERS).encode(), re.IGNORECASE)
 
 
 def recognises(source: Source) -> bool:
+    if source.options.describes_the_table:
+        return False
     if _BLOCK.search(source.head.encode()) and _KNOWN.search(source.text):
         return True
     first = source.head.partition("\n")[0]
@@ -67,11 +69,17 @@ def _read_block(source: Source) -> list[Piece]:
     index = times.utc(source.stamps([time]))
     pieces: dict[str, list[Piece]] = {}
     for name, (role, hours) in _PARAMETERS.items():
-        if table.has(name) and role not in pieces:
+        named = source.options.columns.get(role)
+        if table.has(name) and role not in pieces and (named or name).lower() == name:
             values = {role: source.numbers(name, documented=["-"])}
             ends = index + pd.Timedelta(hours, "h").as_unit("s")
             pieces[role] = split(
-                ends, values, table.labels(station), provider="MeteoSwiss", stamp="end"
+                ends,
+                values,
+                table.labels(station),
+                provider="MeteoSwiss",
+                stamp="end",
+                column=named,
             )
             if hours:
                 source.notes.add(f"The stamps of {name} were moved {hours} h on, to its day's end.")

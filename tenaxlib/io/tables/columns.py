@@ -45,7 +45,7 @@ _WORDS = {
 }
 _LETTERS = {"t": TEMPERATURE, "ta": TEMPERATURE}  # too short to trust inside a longer header
 _NOT_A_READING = _set(
-    "flag quality qualitat qc code duration dauer min max minimum maximum soil water ground "
+    "source flag quality qualitat qc code duration dauer min max minimum maximum soil water ground "
     "surface indoor apparent wet bulb type indicator probability unit units"
 )
 OTHER_QUANTITIES = _NOT_A_READING | _set(
@@ -94,11 +94,18 @@ def is_time(header: str) -> bool:
 
 
 def is_known(header: str, options: Options) -> bool:
-    named = [options.time_column, *options.columns.values()]
+    named = [
+        *(options.time_column or "").split(","),
+        options.station_column,
+        *options.columns.values(),
+    ]
+    named = [name for name in named if name]
     return header in named or is_time(header) or bool(role(header) or part(header))
 
 
-def station(table: Table) -> str | None:
+def station(table: Table, options: Options) -> str | None:
+    if options.station_column:
+        return named(table, options.station_column)
     return next((h for h in table.headers if re.fullmatch(_STATION, plain(h))), None)
 
 
@@ -106,6 +113,12 @@ def named(table: Table, name: str) -> str | None:
     """The header that the user means by `name`, who may leave out the unit after it."""
     alike = [h for h in table.headers if _bare(h) == plain(name)]
     return table.find(name) or (alike[0] if len(alike) == 1 else None)
+
+
+def if_garbled(names: list[str]) -> str:
+    """Advice to add where names with other letters than English ones are not found."""
+    advice = f" If the headers are in another alphabet, name their {option('encoding')}."
+    return "" if "".join(names).isascii() else advice
 
 
 def _is_lesser(header: str, step: int | None) -> bool:

@@ -1,7 +1,6 @@
 """Find the separator, the header and the rows in text as people save it."""
 
 import csv
-import io
 import itertools
 import re
 from collections.abc import Callable
@@ -25,6 +24,7 @@ _SAMPLE = 300  # lines in which the rows must start
 _RUN = 8  # this many data-like lines in a row are not a title
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _SWALLOWED = r"\n.*(\d[-./]\w+[-./]\d|\d{8}|\d:\d\d)"  # a cell with a row's stamp on a later line
+_TWO_LINES = re.compile(rb'(?<![^\n,;\t|])"[^"\n]+\n[^"]{1,500}"(?![^\n,;\t|])')  # in one cell
 _OPEN_QUOTE = 'A quotation mark (") is left open and swallows the rows after it. Remove it.'
 Row = list[str]
 
@@ -32,9 +32,13 @@ Row = list[str]
 def read(text: bytes, options: Options, notes: Notes) -> Table:
     limits.require_rows(text.count(b"\n"))
     text = _without_ruler(text)
+    if b'"' in text:
+        text = _TWO_LINES.sub(_on_one_line, text)
     raw = text[:1_000_000].split(b"\n", _SAMPLE)[:_SAMPLE]
     lines = [line[:50_000].decode(errors="ignore") for line in raw]
-    separator, rows, first = _layout(lines)
+    split = {separator: [_fields(line, separator) for line in lines] for separator in _SEPARATORS}
+    separator, first = _layout(split)
+    rows = split[separator]
     header, start, names = _header(rows, first, options)
     if header and len(set(names)) < len(names):
         names = _with_upper_line(names, lines[header - 1], lines[header], separator)
@@ -43,13 +47,36 @@ def read(text: bytes, options: Options, notes: Notes) -> Table:
         if len(rows[first]) == len(names) + 1 and ":" in rows[first][1]:
             names.insert(1, "clock")  # the space inside each stamp has split it in two
         body = re.sub(rb"(?m)^ +| +$", b"", re.sub(rb"[ \t]+", b" ", body))
-    width = max(len(names), len(rows[first]))
-    cells = _cells(body, separator, width, notes)
-    if any(pc.any(pc.not_equal(as_text(c), "")).as_py() for c in cells[len(names) :]):
-        raise _too_long(lines[first])
+    cells = _cells(body, separator, max(len(names), len(rows[first])), notes)
     if b'"' in body and any(pc.any(pc.match_substring_regex(c, _SWALLOWED)).as_py() for c in cells):
         raise InputError(_OPEN_QUOTE)
-    return Table(names, _data_only(cells[: len(names)], names, notes), lines[:header])
+    return _table(names, cells, lines[:header], notes)
+
+
+def from_rows(rows: list[Row], options: Options, notes: Notes) -> Table:
+    """A sheet, whose cells are apart already. All its rows have the same length."""
+    if len(rows[0]) == 1:  # a CSV file that the spreadsheet has left in its first column
+        return read("\n".join(cell for (cell,) in rows).encode(), options, notes)
+    _, first = _layout({"\t": rows[:_SAMPLE]})
+    header, start, names = _header(rows, first, options)
+    title = ["\t".join(row) for row in rows[:header]]
+    if header and len(set(names)) < len(names):
+        names = _with_upper_line(names, title[-1], "", "\t")
+    cells = [pa.array(column, pa.string()) for column in zip(*rows[start:], strict=True)]
+    return _table(names, cells, title, notes)
+
+
+def _table(names: Row, cells: list[pa.Array], title: list[str], notes: Notes) -> Table:
+    cells = _data_only(cells, names, notes)
+    for column in cells[len(names) :]:
+        row = pc.index(pc.not_equal(as_text(column), ""), True).as_py()
+        if row >= 0:
+            raise _too_long([each[row].as_py() for each in cells])
+    return Table(names, cells[: len(names)], title)
+
+
+def _on_one_line(cell: re.Match[bytes]) -> bytes:
+    return cell[0] if re.search(_SWALLOWED.encode(), cell[0]) else cell[0].replace(b"\n", b" ")
 
 
 def plain_rows(lines: list[str]) -> list[Row]:
@@ -77,7 +104,8 @@ def _without_ruler(text: bytes) -> bytes:
 
 def _fields(line: str, separator: str) -> Row:
     line = " ".join(line.split()) if separator == " " else line
-    return [f.strip() for f in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+    fields = next(csv.reader([line.partition("\n")[0]], delimiter=separator, skipinitialspace=True))
+    return [field.strip() for field in fields]
 
 
 def _is_dated(row: Row) -> bool:
@@ -94,16 +122,15 @@ def _has_number(row: Row) -> bool:
     return len(row) > 1 and any(_NUMBER.fullmatch(field) for field in row[1:])
 
 
-def _layout(lines: list[str]) -> tuple[str, list[Row], int]:
-    """The separator, the lines split by it, and the number of a line where rows have begun."""
-    split = {s: [_fields(line, s) for line in lines] for s in _SEPARATORS}
+def _layout(split: dict[str, list[Row]]) -> tuple[str, int]:
+    """Of the separators that split the lines, the best; and a line where the rows have begun."""
     tests: list[Callable[[Row], bool]] = [_is_dated, _is_numeric, _has_number]
     found = []
     for test, (separator, rows) in itertools.product(tests, split.items()):
         filled = [k for k, row in enumerate(rows) if any(row)]
         groups = itertools.groupby(filled, [test(row) for row in rows].__getitem__)
         runs = [list(run) for is_data, run in groups if is_data]
-        if runs and not (separator == " " and re.search("[;|]", lines[runs[-1][0]])):
+        if runs and not (separator == " " and re.search("[;|]", "".join(rows[runs[-1][0]]))):
             length = min(_RUN, max(map(len, runs)))
             found.append((length, separator, next(r[0] for r in runs if len(r) >= length)))
     if not found:
@@ -113,7 +140,7 @@ def _layout(lines: list[str]) -> tuple[str, list[Row], int]:
         )
     longest = max(length for length, *_ in found)
     _, separator, first = next(f for f in found if 2 * f[0] >= longest)
-    return separator, split[separator], first
+    return separator, first
 
 
 def _header(rows: list[Row], first: int, options: Options) -> tuple[int, int, Row]:
@@ -135,7 +162,7 @@ def _header(rows: list[Row], first: int, options: Options) -> tuple[int, int, Ro
         return len(rows[k]) >= width - 1 and bool(names), len(names)
 
     header = max(above, key=score)  # the nearest on a tie
-    names = [name.lstrip("#").strip() for name in rows[header]]
+    names = [name.lstrip("#").strip() or name for name in rows[header]]
     start = header + 1
     while start < first and not any(
         _NUMBER.fullmatch(f) or DATE_LIKE.match(f) for f in rows[start]
@@ -162,63 +189,68 @@ def _with_upper_line(names: Row, upper: str, lower: str, separator: str) -> Row:
     return [f"{top} {name}".strip() for top, name in zip(tops, names, strict=False)]
 
 
-def _too_long(line: str) -> InputError:
+def _too_long(row: Row) -> InputError:
     return InputError(
-        f"The row {line[:80]!r} has more fields than the header. Give each column a header, and "
-        "use ';' between the fields if numbers have commas."
+        f"The row {' '.join(row)[:80]!r} has more fields than the header. Give each column a "
+        "header, and use ';' between the fields if numbers have commas."
     )
 
 
 def _cells(body: bytes, separator: str, width: int, notes: Notes) -> list[pa.Array]:
-    """Every column as text. Arrow does the work unless the data rows differ in length."""
+    """Every column as text. Arrow needs rows of one length, so any others are mended first."""
     from pyarrow import csv as arrow_csv
 
-    remarks: list[str] = []
+    names = list(map(str, range(width)))
+    odd: dict[str, Row] = {}
 
-    def odd_row(row: Any) -> str:
-        if any(map(DATE_LIKE.match, fields := _fields(row.text[:50_000], separator))):
-            return "error"
-        if _is_numeric(fields):
-            return "error"
-        remarks.extend([row.text] * any(fields))
+    def note(row: Any) -> str:
+        odd[row.text] = _fields(row.text[:50_000], separator)
         return "skip"
 
-    names = list(map(str, range(width)))
-    try:
-        table = arrow_csv.read_csv(
-            pa.BufferReader(body),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
-            arrow_csv.ParseOptions(delimiter=separator, invalid_row_handler=odd_row),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-        )
-    except pa.ArrowInvalid:
-        return _ragged(body.decode(), separator, width, notes)
-    _note_remarks(remarks, notes)
+    def parse(text: bytes) -> Any:
+        try:
+            return arrow_csv.read_csv(
+                pa.BufferReader(text),
+                arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
+                arrow_csv.ParseOptions(delimiter=separator, invalid_row_handler=note),
+                arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            )
+        except pa.ArrowInvalid as error:
+            raise InputError(
+                f"The rows cannot be split ({error}). Look for a stray quote."
+            ) from None
+
+    table = parse(body)
+    if odd:
+        if any("\n" in line for line in odd):
+            raise InputError(_OPEN_QUOTE)
+        lines = body.decode().rstrip().split("\n")
+        table = parse("\n".join(_mended(lines, odd, separator, width, notes)).encode() + b"\n")
     return [column.combine_chunks() for column in table.columns]
 
 
-def _ragged(body: str, separator: str, width: int, notes: Notes) -> list[pa.Array]:
-    try:
-        reader = csv.reader(io.StringIO(body), delimiter=separator, skipinitialspace=True)
-        rows = [row for row in reader if any(row)]
-    except csv.Error as error:
-        raise InputError(f"The rows cannot be split ({error}). Look for a stray quote.") from None
-    for row in rows:
-        if "".join(row[width:]).strip() and not row[0].startswith("#"):
-            raise _too_long(separator.join(row))
-    if '"' in body and any(re.search(_SWALLOWED, field) for row in rows for field in row):
-        raise InputError(_OPEN_QUOTE)
-    short = [row for row in rows if len(row) < width]
-    if len(short) == 1 and short[0] is rows[-1]:
-        line = separator.join(rows.pop())[:80]
-        notes.warn(f"The last row, {line!r}, is cut short and was left out. Is the file complete?")
+def _mended(lines: list[str], odd: dict[str, Row], separator: str, width: int, notes: Notes) -> Row:
+    """The lines, with the `odd` ones padded or cut to `width` fields."""
+    data = {line for line, row in odd.items() if any(map(DATE_LIKE.match, row)) or _is_numeric(row)}
+    data = {line for line in data if not line.startswith("#")}
+    short = [line for line in lines if line in data and len(odd[line]) < width]
+    if short == lines[-1:]:
+        last = lines.pop()[:80]
+        notes.warn(f"The last row, {last!r}, is cut short and was left out. Is the file complete?")
     elif short:
         notes.warn(
             f"{counted(len(short), 'row', 'have')} fewer fields than the header, and their last "
             f"columns {agreeing(len(short), 'were')} taken as empty; the first is "
-            f"{separator.join(short[0])[:80]!r}."
+            f"{short[0][:80]!r}."
         )
-    return [pa.array([r[k] if k < len(r) else "" for r in rows], pa.string()) for k in range(width)]
+    _note_remarks([line for line in lines if any(odd.get(line, ())) and line not in data], notes)
+    mended = dict.fromkeys(odd, "")
+    for line in data:
+        if any(odd[line][width:]):
+            raise _too_long(odd[line])
+        fields = (odd[line] + [""] * width)[:width]
+        mended[line] = separator.join('"' + field.replace('"', '""') + '"' for field in fields)
+    return [mended.get(line, line) for line in lines]
 
 
 def _data_only(cells: list[pa.Array], names: Row, notes: Notes) -> list[pa.Array]:

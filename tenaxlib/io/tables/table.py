@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tenaxlib._checks import Floats
+from tenaxlib._checks import Flags, Floats
 from tenaxlib._notes import Notes
 from tenaxlib._text import agreeing, counted, option
 from tenaxlib.errors import InputError
@@ -60,6 +60,11 @@ class Table:
     def labels(self, name: str) -> pd.Series:
         """A column of names, such as the stations."""
         return as_text(self[name]).to_pandas()
+
+    def is_empty(self, name: str) -> Flags:
+        cells = self[name]
+        blank = pc.equal(as_text(cells), "") if pa.types.is_string(cells.type) else cells.is_null()
+        return blank.to_numpy(zero_copy_only=False)
 
     def matching(self, pattern: str) -> list[str]:
         """The headers that match a regular expression, in any letter case."""
@@ -122,7 +127,7 @@ def numbers(
     traces : bool
         Whether 'T' or 'trace' stands for zero.
     empty : float
-        What an empty cell stands for.
+        What an empty cell stands for. If that is a number, so does a dash.
     """
     cells = table[header]
     met: dict[str, int] = {}
@@ -136,7 +141,10 @@ def numbers(
             distinct = words.cast(pa.float64()).fill_null(empty).to_numpy()
         except pa.ArrowInvalid:
             texts = [text.lower().strip("\"' ") for text in encoded.dictionary.to_pylist()]
-            distinct = np.array([_number(text) if text else empty for text in texts])
+            blanks = "" if np.isnan(empty) else "-–—"
+            distinct = np.array(
+                [number(t) if t.strip(blanks) or t in marks else empty for t in texts]
+            )
             _require_one_decimal_mark(texts, header)
             counts = np.bincount(rows)
             for k in np.flatnonzero(np.isnan(distinct)):
@@ -157,7 +165,7 @@ def numbers(
                         f"missing value, name it with {option('missing_values')}."
                     ) from None
         values = distinct[rows]
-    codes = np.array([_number(str(mark)) for mark in (*documented, *marks)])
+    codes = np.array([number(str(mark)) for mark in (*documented, *marks)])
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     for code in np.unique(codes[(codes >= low) & (codes <= high)]):
         if (hits := values == code).any():
@@ -165,7 +173,7 @@ def numbers(
     if notes is None:
         return values
     for mark, count in met.items():
-        tell = notes.add if mark in documented or _number(mark) in documented else notes.warn
+        tell = notes.add if mark in documented or number(mark) in documented else notes.warn
         tell(
             f"{counted(count, 'value')} of {header!r} {agreeing(count, 'are')} marked {mark!r} "
             f"and {agreeing(count, 'were')} taken as missing."
@@ -173,7 +181,7 @@ def numbers(
     return values
 
 
-def _number(text: str) -> float:
+def number(text: str) -> float:
     found = _NUMBER.fullmatch(re.sub("^[−–] ?", "-", text))
     return float(found[1].replace(",", ".")) if found else np.nan
 

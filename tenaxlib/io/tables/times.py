@@ -17,11 +17,15 @@ from tenaxlib.io.tables.table import NotARecord, Table, as_text
 
 _CLOCK = re.compile(
     r"(?i)[\sT_,-]*(\d\d?)(?:[:.h]?(\d\d)?(?:[:.]?(\d\d(?:[.,]\d+)?))?)"
-    r"\s*(?:([ap])\.? ?m\.?|uhr|h)?"
-    r"\s*(z|utc|gmt|ces?t|mes?z)?\s*(?:([+-])(\d\d?):?(\d\d)?)?['\"]?"
+    r"\s*(?:([ap])\.? ?m?\.?|uhr|h)?"
+    r"\s*(z|utc|gmt|ces?t|mes?z)?\s*([+-]\d\d?:?(?:\d\d)?)?['\"]?"
 )
-_ZONES = {"cet": 1, "mez": 1, "cest": 2, "mesz": 2}
-_NAIVE = np.iinfo(np.int64).min  # in place of a UTC offset
+_RANGE = re.compile(r"\s*(\d\d?:\d\d)\s*(?:-|–|to|bis)\s*(\d\d?:\d\d)")
+_ZONES = {"cet": "+01", "mez": "+01", "cest": "+02", "mesz": "+02"}
+_ADVICE = (
+    f"Correct it, or describe the stamps with {option('time_format')}, such as '%d.%m.%Y %H:%M'. "
+    f"If they are spread over columns, list those with {option('time_column')}."
+)
 
 
 def find(table: Table, options: Options) -> list[str]:
@@ -45,14 +49,18 @@ def find(table: Table, options: Options) -> list[str]:
     elif len(dated := dated or [h for h in others if columns.is_time(h)][:1]) != 1:
         raise (InputError if dated else NotARecord)(
             f"It is not clear which of the columns {dated or others} holds the time. Name it "
-            f"with {option('time_column')}."
+            f"with {option('time_column')}.{columns.if_garbled(others)}"
         )
     sample = as_text(table[dated[0]][:100]).to_pylist()
+    if options.time_format and " " not in options.time_format:
+        return dated
     if any(re.search(r"[1-9]\d?:\d\d|:0?[1-9]|^\d{10}", stamp) for stamp in sample):
         return dated  # it has the time of day in it
     rest = [h for h in first if h not in dated and not columns.role(h)]
     clocks = [h for h in rest if ":" in text[h] and _CLOCK.fullmatch(text[h])]
     clocks = clocks or [h for h in rest if columns.is_time(h) and _CLOCK.fullmatch(text[h])]
+    if len(set(sample)) < len(sample):  # the dates repeat, so even a clock that is no use is needed
+        clocks = clocks or [h for h in rest if columns.is_time(h) and text[h]][:1]
     if len(clocks) > 1:
         raise InputError(
             f"The columns {clocks} could each be the time of day. Name the date and one of them "
@@ -70,25 +78,44 @@ def read(table: Table, headers: list[str], order: str | None, notes: Notes) -> p
         return (index.tz_convert("UTC") if index.tz else index).round("s").as_unit("s")
     if (serials := _serial_dates(first, len(headers) > 1, notes)) is not None:
         days, seconds = np.divmod(serials, 86400)
-        offsets = np.full(len(days), _NAIVE)
+        zoned = np.zeros(len(days), dtype=int)
     else:
-        calendar, rows, (seconds, offsets) = calendar_days(table, headers, order, notes)
-        days = dates.day_numbers(calendar)[0][rows]
+        calendar, rows, (seconds, zoned) = calendar_days(table, headers, order, notes)
+        days = dates.day_numbers(calendar)[rows]
     for header in headers[3 if _is_split(headers) else 1 :]:
         size = {"minute": 60, "second": 1}.get(columns.part(header) or "")
         if size:
             seconds = seconds + size * _whole(table, header, 59)
         else:
-            seconds, offsets = _clock_column(table, header, seconds)
-    zoned = offsets != _NAIVE
+            seconds, zoned = _clock_column(table, header, seconds)
     if zoned.any() != zoned.all():
         raise InputError(
             f"Data row {zoned.argmax() + 1} has a UTC offset and row {zoned.argmin() + 1} has "
             "none. Give every stamp its offset."
         )
-    seconds = seconds + 86400 * days
-    index = pd.DatetimeIndex((seconds - offsets if zoned[0] else seconds).view("datetime64[s]"))
+    index = pd.DatetimeIndex((seconds + 86400 * days).view("datetime64[s]"))
     return index.tz_localize("UTC") if zoned[0] else index
+
+
+def formatted(table: Table, headers: list[str], spelling: str) -> pd.DatetimeIndex:
+    """Stamps as the user spells them out. Those in several columns are joined by spaces."""
+    texts = pc.binary_join_element_wise(*(as_text(table[h]) for h in headers), " ").to_pandas()
+    has_zone = "%z" in spelling.lower()
+    try:
+        stamps = pd.to_datetime(texts, format=spelling, errors="coerce", utc=has_zone)
+        midnights = pd.to_datetime(
+            texts[stamps.isna()], format=spelling.replace("%H", "24"), errors="coerce", utc=has_zone
+        )
+    except (ValueError, re.error) as error:
+        raise InputError(f"{option('time_format')} is no format: {error}.") from None
+    stamps = stamps.fillna(midnights + pd.Timedelta("1D"))
+    if stamps.isna().any():
+        row = stamps.isna().argmax()
+        raise InputError(
+            f"The stamp {texts[row]!r} in data row {row + 1} is not spelled {spelling!r}. Correct "
+            f"{option('time_format')}, or list the stamp's columns with {option('time_column')}."
+        )
+    return pd.DatetimeIndex(stamps).round("s").as_unit("s")
 
 
 def _serial_dates(cells: pa.Array, has_clock: bool, notes: Notes) -> Ints | None:
@@ -123,7 +150,7 @@ def utc(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
 def calendar_days(
     table: Table, headers: list[str], order: str | None, notes: Notes, any_calendar: bool = False
 ) -> tuple[Ints, Ints, tuple[Ints, Ints]]:
-    """The distinct dates, the one of each row, and the clock times and offsets beside them."""
+    """The distinct dates, the one of each row, and the `_clocks` beside them."""
     texts = [as_text(table[header]) for header in headers[: 3 if _is_split(headers) else 1]]
     stamps = pc.binary_join_element_wise(*texts, "-") if len(texts) == 3 else texts[0]
     days, clocks = (pc.dictionary_encode(half) for half in _halves(stamps))
@@ -148,9 +175,7 @@ def _unreadable(texts: pa.Array, encoded: pa.Array, error: dates.Unreadable) -> 
         return InputError(f"Data row {row + 1} has no time stamp. Fill it in or remove the row.")
     number = re.fullmatch(r"[\d.,]+([eE]\+?\d+)?", text) and not dates.DATE_LIKE.match(text)
     cause = " A spreadsheet may have turned it into a number." if number else ""
-    return InputError(
-        f"The stamp {text!r} in data row {row + 1} cannot be read.{cause} {dates.ADVICE}"
-    )
+    return InputError(f"The stamp {text!r} in data row {row + 1} cannot be read.{cause} {_ADVICE}")
 
 
 def _halves(stamps: pa.Array) -> tuple[pa.Array, pa.Array]:
@@ -165,6 +190,7 @@ def _halves(stamps: pa.Array) -> tuple[pa.Array, pa.Array]:
         (r"^(.+) (\d\d:[\d:]+) (\d{4})$", r"\1 \3 \2"),  # Tue Jun 30 14:10:00 2020
         (r"^([^\s:]{8,})[ T](\d\d?)[.h]?(\d\d)?(?:\.00)?(Z?)$", r"\1 \2:\3\4"),  # 2020-06-30 14.10
         (r"^(\d\d[A-Za-z]{3}\d{4}):", r"\1 "),  # 30JUN2020:14:10
+        (r"^(\d{8}):(\d\d):?(\d\d)", r"\1 \2:\3"),  # 20200630:1410
     ):
         if re.match(pattern, first):
             stamps = pc.replace_substring_regex(stamps, pattern, replacement)
@@ -188,25 +214,32 @@ def _halves(stamps: pa.Array) -> tuple[pa.Array, pa.Array]:
 
 
 def _clocks(texts: list[str]) -> Ints:
-    """Seconds since midnight and the UTC offset. A date without a time is at midnight."""
-    result = np.full((2, len(texts)), [[0], [_NAIVE]])
-    for k, text in enumerate(texts):
-        if not text:
-            continue
-        if not (found := _CLOCK.fullmatch(text)):
-            raise dates.Unreadable(k)
-        hour, minute, second = (float((f or "0").replace(",", ".")) for f in found.groups()[:3])
-        half, zone, sign, hours, minutes = found.groups()[3:]
-        if minute > 59 or second >= 60 or hour + minute + second > 24 == hour or hour > 24:
-            raise dates.Unreadable(k)
-        if half and hour <= 12:
-            hour = hour % 12 + 12 * (half.lower() == "p")
-        result[0, k] = round(3600 * hour + 60 * minute + second)
-        if sign:
-            result[1, k] = int(sign + "1") * (3600 * int(hours) + 60 * int(minutes or 0))
-        elif zone:
-            result[1, k] = 3600 * _ZONES.get(zone.lower(), 0)
-    return result
+    """Seconds since midnight, in UTC if the text has an offset; and whether it has one."""
+    ranges = list(filter(None, map(_RANGE.fullmatch, texts)))
+    # An offset such as -08:00 stays the same, whereas the end of a range moves with its start.
+    if len(ranges) == len(texts) and len({each[2] for each in ranges}) > 2:
+        starts, ends = (_clocks([each[k] for each in ranges]) for k in (1, 2))
+        ends[0] += 86400 * (ends[0] <= starts[0])
+        return ends
+    spelled, is_24, zoned = zip(*map(_spelled_out, texts), strict=True)
+    times = pd.to_datetime(list(spelled), format="mixed", utc=True, errors="coerce")
+    if times.hasnans:
+        raise dates.Unreadable(int(times.isna().argmax()))
+    return np.array([times.round("s").as_unit("s").asi8 + 86400 * np.array(is_24), zoned])
+
+
+def _spelled_out(clock: str) -> tuple[str, bool, bool]:
+    """That time on 1 January 1970; whether it is 24:00; and whether it has a UTC offset."""
+    found = _CLOCK.fullmatch(clock or "0")  # a date without a time is at midnight
+    if not found:
+        return "", False, False
+    hour, minute, second, half, zone, offset = found.groups("")
+    second = second.replace(",", ".")
+    is_24 = hour == "24" and not (minute + second).strip("0.")
+    half = f" {half}m" if half and 0 < int(hour) <= 12 else ""
+    offset = offset or (zone and _ZONES.get(zone.lower(), "+00"))
+    time = f"{0 if is_24 else int(hour):02}:{minute or '00'}:{second or '00'}{half}{offset}"
+    return f"1970-01-01 {time}", is_24, bool(offset)
 
 
 def _clock_column(table: Table, header: str, beside_date: Ints) -> tuple[Ints, Ints]:
@@ -224,10 +257,10 @@ def _clock_column(table: Table, header: str, beside_date: Ints) -> tuple[Ints, I
             re.search(r"\.(\d|\d{3,}|[6-9]\d)$", text) for text in distinct
         ):
             raise dates.Unreadable(0)  # decimal hours, or fractions of a day
-        seconds, offsets = _clocks(distinct)[:, encoded.indices.to_numpy()]
+        seconds, zoned = _clocks(distinct)[:, encoded.indices.to_numpy()]
     except dates.Unreadable as error:
         raise _unreadable(texts, encoded, error) from None
-    return seconds, offsets
+    return seconds, zoned
 
 
 def _whole(table: Table, header: str, most: int) -> Ints:
