@@ -128,8 +128,11 @@ def site_between(
     mean_rises = np.einsum("dg,grd->rd", weights, rises)
     index = -mean_rises[:, ::-1].cumsum(axis=1)[:, ::-1]
 
-    # The place has the finest step that most of the gauges reach, and borrows below it.
-    step = np.sort(steps)[max(len(known) // 2, _FEWEST_GAUGES - 1)]
+    # The place has the finest step that most of the gauges reach, by count and by weight. It
+    # borrows the durations below that, as a coarse gauge does.
+    by_count = np.sort(steps)[max(len(known) // 2, _FEWEST_GAUGES - 1)]
+    by_weight = min(each for each in steps if weights[-1][steps <= each].sum() >= 0.5)
+    step = max(by_count, by_weight)
     fine = steps <= step
     apart = kilometres(locations[fine], locations[fine]) + np.diag([np.inf] * fine.sum())
     # Shrunk indices would agree with each other better than the gauges do.

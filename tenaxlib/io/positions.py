@@ -6,7 +6,7 @@ from tenaxlib._text import name_key
 from tenaxlib._units import plain
 from tenaxlib.io.piece import Piece
 from tenaxlib.io.tables.delimited import Row, plain_rows
-from tenaxlib.io.tables.sources import Source
+from tenaxlib.io.tables.sources import NETCDF, Source
 from tenaxlib.io.tables.table import number
 
 _NORTH = r"(lat|latitude|breite|breitengrad)\b"
@@ -26,7 +26,9 @@ class Positions:
 
     def recognises(self, source: Source) -> bool:
         """A record may have positions too, but it repeats its station in row after row."""
-        if len(source.content) > _MOST_BYTES or not re.search("(?i)lat|breite", source.head):
+        if len(source.content) > _MOST_BYTES or source.content.startswith(NETCDF):
+            return False
+        if not re.search("(?i)lat|breite", source.head):
             return False
         header, *rows = _table(source) or [[]]
         distinct = [len({row[k] for row in rows}) for k in _name_columns(header)]

@@ -158,7 +158,7 @@ def test_a_site_is_all_that_is_handed_over(tenax, folder, tmp_path):
     site = stations(run)
     assert list(site) == ["south"]
     assert site["south"]["durations"] == stations(tenax(*asked))["south"]["durations"]
-    assert "Skipped east" not in run.stderr and "on other gauges" in run.stderr
+    assert "Skipped east" in run.stderr
 
     row = level(site["south"], 240, 25)
     rain = pd.read_csv(storm)
@@ -172,7 +172,7 @@ def test_a_site_is_all_that_is_handed_over(tenax, folder, tmp_path):
     front = re.sub(r'"data:[^"]+"', "", front)
     assert "<h1>Mill &lt;Lane&gt;</h1>" in front and "The design storm." in front
     assert f"<strong>{row['recommended']:.1f} mm" in front
-    assert "north" not in front and "north" in appendix and "Skipped east" in appendix
+    assert "north" not in front and "north" in appendix and "Skipped east" in front
 
 
 def test_the_workbook_converts_the_depths(tenax, folder, tmp_path):

@@ -74,7 +74,7 @@ def test_a_folder_that_cannot_be_written_is_refused_before_the_work(tenax, monke
     def refuse(*_):
         raise OSError(30, "Read-only file system")
 
-    monkeypatch.setattr(os, "mkdir", refuse)
+    monkeypatch.setattr("pathlib.Path.touch", refuse)
     done = tenax(*words.split())
     assert done.exit_code == 2 and "Read-only file system" in done.stderr
 

@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 
 import tenaxlib as tx
-from tenaxlib.datasets import download
 from tenaxlib.datasets.download import blob_id
 
 MODULE = importlib.import_module("tenaxlib.datasets.aadorf")
@@ -84,7 +83,7 @@ def test_a_right_checksum_is_kept_and_fetched_once(server, cache, tenax):
 
 @pytest.mark.parametrize(
     ("fault", "message"),
-    [("wrong", "wrong checksum"), ("cut", "was cut after 100 bytes"), ("absent", "404")],
+    [("wrong", "wrong checksum"), ("cut", "Check the network"), ("absent", "404")],
 )
 def test_a_failure_leaves_no_file(server, cache, tenax, fault, message):
     result = tenax("fetch", "aadorf", "--url", f"{server.url}/{fault}")
@@ -95,15 +94,15 @@ def test_a_failure_leaves_no_file(server, cache, tenax, fault, message):
 @pytest.mark.parametrize(
     ("refusals", "pauses", "succeeds"),
     [
-        ([(429, "7"), (503, ""), (500, "Wed, 21 Oct 2015 07:28:00 GMT")], [7, 8, 0], True),
-        ([(502, "soon")] * 5, [2, 8, 30, 60], False),
-        ([(429, "3600")], [], False),
+        ([(429, "7"), (503, "")], [7, 8], True),
+        ([(502, "")] * 5, [8, 16, 32], False),
+        ([(429, "3600")], [120], True),
         ([(403, "1")], [], False),
     ],
 )
 def test_a_busy_server_is_waited_for(server, cache, tenax, monkeypatch, refusals, pauses, succeeds):
     slept = []
-    monkeypatch.setattr(download.time, "sleep", slept.append)
+    monkeypatch.setattr("time.sleep", slept.append)
     server.refusals += refusals
     result = tenax("fetch", "aadorf", "--url", f"{server.url}/right")
     assert slept == pauses

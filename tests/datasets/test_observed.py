@@ -83,7 +83,7 @@ def test_every_gauge_has_its_credit_and_terms():
 @pytest.mark.parametrize(
     ("arguments", "options", "message"),
     [
-        (["aadorf"], {}, "no gauge 'aadorf'.*goerlitz, rio, brize-norton, 240.*A806"),
+        (["zurich"], {}, "no gauge 'zurich'.*goerlitz, rio, brize-norton, 240.*A806"),
         (["rio", "10min"], {}, "no events of 10min.*15min, 30min, 1h, 2h, 3h, 6h, 12h, 24h"),
         (["goerlitz"], {"covariate": "dew-point"}, "no dew point. These have: rio, 240"),
         (["rio"], {"covariate": "wet-bulb"}, "dew-point"),

@@ -191,7 +191,7 @@ def test_hourly_and_ten_minute_files_given_together(read):
         ([KNMI.replace("   12,", "  1.2,")], {}, "whole tenths"),
         ([KNMI.replace("   23,", "    0,")], {}, "from 1 to 24"),
         ([KNMI.replace("   HH,", "   DD,")], {}, "Download the hourly data"),
-        ([DWD.replace("R1", "RSK")], {}, "no hourly or 10-minute rain"),
+        ([DWD.replace("R1", "RSK")], {}, "no rain, temperature or dew point that we know"),
         ([GSDR.replace("1.2\n", "")], {}, "spans 3 steps, but 2 values"),
         ([GSDR.replace("2006070102", "9999123123")], {}, "but 3 values"),
         ([USCRN.replace(" 0.7 0\n", "\n")], {}, "23 fields"),

@@ -95,7 +95,7 @@ TABLES = {
     "use ';' between": (TEXT.replace(".", ","), TEXT.replace(",", ";").replace(".", ",")),
     "swallows the rows after it. Remove it": (TEXT.replace(f"{STAMP},", f'{STAMP},"'), TEXT),
     "Fill it in": (TEXT.replace(STAMP, ""), TEXT),
-    "Write every stamp like": (TEXT.replace(STAMP, "2001-06-10 12:61:00"), TEXT),
+    "cannot be read. Correct it": (TEXT.replace(STAMP, "2001-06-10 12:61:00"), TEXT),
     "Give every stamp its offset": (
         TEXT.replace(STAMP, STAMP + "Z"),
         TEXT.replace(":00,", ":00Z,"),

@@ -80,7 +80,8 @@ def test_a_list_of_positions_may_have_any_encoding(tmp_path, encoding):
     assert read(tmp_path).records["Görlitz"].location == (51.16, 14.95)
 
 
-def test_positions_in_metres_are_refused(tmp_path):
+def test_positions_in_metres_are_not_used(tmp_path):
+    write(tmp_path / "a/rain.csv")
     (tmp_path / "list.csv").write_text("station,latitude,longitude\na,456000,140000\n")
-    with pytest.raises(tx.InputError, match="list.csv are not degrees"):
-        read(tmp_path)
+    with pytest.warns(tx.TenaxWarning, match="list.csv.* are not degrees"):
+        assert read_stations([tmp_path], Options()).records["a"].location is None

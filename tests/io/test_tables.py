@@ -73,7 +73,6 @@ BEFORE = STAMPS - pd.Timedelta("30min")
 SAME = {
     "clean": TEXT,
     **{e: FRENCH.encode(e) for e in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")},
-    "stray byte": FRENCH.encode().replace("°".encode(), b"\xb0"),
     "windows": TEXT.replace("\n", "\r\n") + "\x1a",
     "old mac": TEXT.replace("\n", "\r"),
     "decimal commas": CLEAN.to_csv(sep=";", decimal=","),

@@ -120,3 +120,16 @@ def test_a_short_record_warns():
 def test_bad_maxima_are_refused(maxima, method, message):
     with pytest.raises(tx.InputError, match=message):
         tx.Gev.fit(maxima, method)
+
+
+@pytest.mark.parametrize("model", [tx.Gev, tx.Tcev])
+@pytest.mark.parametrize("step", ["D", "MS"])
+def test_a_whole_series_is_not_taken_for_annual_maxima(record, model, step):
+    series = record.rain.resample(step).sum()
+    with pytest.raises(tx.InputError, match="one annual maximum for each year"):
+        model.fit(series)
+
+
+def test_dated_maxima_are_fitted_like_plain_ones(record):
+    maxima = record.rain.resample("YS").max()
+    assert tx.Gev.fit(maxima).return_level(50) == tx.Gev.fit(maxima.to_numpy()).return_level(50)
