@@ -12,6 +12,25 @@ from tools import execute
 ROOT = Path(__file__).parents[1]
 PAGES = {path.stem: nbformat.read(path, 4) for path in sorted(ROOT.glob("chapters/*.ipynb"))}
 LESSONS = sorted(set(PAGES) - {"index", "rerun", "ledger", "explorers"})
+CORE = [
+    "why-temperature",
+    "ordinary-events",
+    "theory",
+    "primer-fitting",
+    "primer-extremes",
+    "aadorf",
+    "return-levels",
+    "hook",
+    "sensitivity",
+    "hindcast",
+    "projection",
+]
+CLOSING_SECTIONS = {"Summary", "Exercises", "What comes next", "Further reading"}
+ENDS_WITH_A_QUICK_QUESTION = re.compile(
+    r"^\*\*Quick question\.\*\* (?:.+\n)+\n"
+    r":::\{admonition\} Answer\n:class: dropdown\n(?:(?!:::).+\n)+:::\s*\Z",
+    re.MULTILINE,
+)
 
 
 def text(notebook, kind):
@@ -62,3 +81,19 @@ def test_a_lesson_has_its_frame(name):
         assert f"{{exercise}} {kind}" in prose
     exercises = re.findall(r"\{exercise\}.*\n:label: (\S+)", prose)
     assert exercises == re.findall(r"\{solution-start\} (\S+)\n:class: dropdown", prose)
+
+
+@pytest.mark.parametrize("name", CORE)
+def test_each_section_of_a_core_chapter_ends_with_a_quick_question_and_a_folded_answer(name):
+    sections = re.split(r"^## ", text(PAGES[name], "markdown"), flags=re.MULTILINE)[1:]
+    without = {
+        section.splitlines()[0]
+        for section in sections
+        if not ENDS_WITH_A_QUICK_QUESTION.search(section)
+    }
+    assert without - CLOSING_SECTIONS == set()
+
+
+def test_the_lessons_stay_within_40_000_words():
+    words = {name: len(text(PAGES[name], "markdown").split()) for name in LESSONS}
+    assert sum(words.values()) <= 40_000, words
