@@ -18,7 +18,7 @@ CREATE = uv venv --quiet --seed --allow-existing --python "$$(command -v $(PYTHO
 INSTALL = uv pip install --quiet --no-deps --python $(PY)
 endif
 
-.PHONY: book pdf test test-site lint data lab student refresh results check-results pins clean
+.PHONY: book pdf test test-site lint data lab student teaching refresh results check-results pins clean
 
 book: .venv/book-ready
 	$(BOOK)
@@ -48,6 +48,9 @@ lab: $(READY)
 
 student: .venv/book-ready
 	$(PY) -m tools.student student
+
+teaching: $(READY)
+	$(PY) -m tools.teaching teaching $(if $(WEEKS),--weeks $(WEEKS)) $(if $(STUDENTS),--students $(STUDENTS))
 
 refresh: $(READY)
 	$(PY) -m tools.refresh
