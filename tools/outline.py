@@ -75,11 +75,11 @@ def _section(title: str, blocks: list[str | Slide]) -> list[Slide]:
             slides.append(Slide(title, [_ending(previous)], equation=block.split("$$")[1].strip()))
             notes = slides[-1].notes
         elif block.startswith(_QUESTION):
-            questions.append(Slide("Quick question", [block.removeprefix(_QUESTION).strip()]))
+            questions.append(_question(block, slides))
             notes = questions[-1].notes
         elif "**Goals.**" in block:
             goals = re.search(r"\*\*Goals\.\*\* (.*)", block)[1]
-            slides.insert(0, Slide(title, [*map(_up_to_question, opening[:1]), goals]))
+            slides.insert(0, Slide(title, [_up_to_question(opening), goals]))
             notes = slides[0].notes
         elif not block.startswith(":::{exercise}"):
             notes.append(_prose(block))
@@ -91,12 +91,22 @@ def _section(title: str, blocks: list[str | Slide]) -> list[Slide]:
     return slides + questions
 
 
+def _question(block: str, earlier: list[Slide]) -> Slide:
+    """A question may be about the section's last figure, so that figure stays in view."""
+    question = Slide("Quick question", [block.removeprefix(_QUESTION).strip()])
+    for slide in earlier:
+        if slide.figure:
+            question.figure = slide.figure
+            question.alt = slide.alt
+    return question
+
+
 def _prose(block: str) -> str:
     """A block without the marks of a heading or of a directive."""
     if block.startswith(":::"):
         title = block.splitlines()[0].partition("}")[2].strip()
         lines = [line for line in block.splitlines() if not line.startswith(":")]
-        return "\n".join([f"**{title}**" if title else "", *lines]).strip()
+        return "\n".join([f"**{title}:**" if title else "", *lines]).strip()
     return re.sub(r"^#+ (.*)", r"**\1**", block)
 
 
@@ -114,9 +124,12 @@ def _main_points(paragraphs: list[str]) -> list[str]:
     return points
 
 
-def _up_to_question(paragraph: str) -> str:
-    setting, mark, _ = paragraph.rpartition("?")
-    return setting + mark or paragraph
+def _up_to_question(paragraphs: list[str]) -> str:
+    """The first paragraph that asks a question, without what follows the question."""
+    for paragraph in paragraphs:
+        if "?" in paragraph:
+            return paragraph[: paragraph.rindex("?") + 1]
+    return " ".join(paragraphs[:1])
 
 
 def _ending(paragraph: str) -> str:

@@ -56,6 +56,7 @@ def runs(markdown: str) -> list[Run]:
 def _symbols(latex: str, bold: bool) -> list[Run]:
     # The converter drops braces, so these marks show where a raised or lowered part lies.
     marked = _SCRIPT.sub(lambda part: f"{'↑' if part[1] == '^' else '↓'}{part[2]}。", latex)
+    marked = re.sub(r"\\(ln|exp|max) ", r"\1 ", marked)  # it would drop this space too
     text = _LATEX.latex_to_text(marked.replace(r"\tfrac", r"\frac"))
     text = re.sub(r"\((\w+)\)(?=/)|(?<=/)\((\w+)\)", r"\1\2", text).replace("-", "−")
     text = re.sub(r" *([=≈<>≤≥]) *", r" \1 ", text)
@@ -72,6 +73,7 @@ def equation_picture(latex: str) -> bytes:
     for name, known in {"ge": "geq", "le": "leq", "lvert": "vert", "rvert": "vert"}.items():
         latex = re.sub(rf"\\{name}(?![a-z])", rf"\\{known}", latex)
     latex = re.sub(r"\\t?frac", r"\\dfrac", latex)
+    latex = latex.replace(r"\int ", r"\int\; ")
     lines = [_drawn(line.strip()) for line in latex.split(r"\\") if line.strip()]
     gap = _DPI // 5
     size = (max(line.width for line in lines), sum(line.height + gap for line in lines) - gap)

@@ -77,8 +77,9 @@ def test_a_chapter_becomes_editable_slides_with_notes(tmp_path):
         ["Summary", "One.\nTwo."],
     ]
     notes = [page.notes_slide.notes_text_frame.text for page in pages]
-    assert notes[2:4] == ["The curve rises, says the paper.", "Answer Warm air is moist."]
+    assert notes[2:4] == ["The curve rises, says the paper.", "Answer: Warm air is moist."]
     picture = pages[2].shapes[-1]
+    assert pages[3].shapes[-1].image.blob == picture.image.blob
     assert picture.width / picture.height == pytest.approx(3)
     assert picture.element.nvPicPr.cNvPr.get("descr") == "A rising curve"
 
@@ -96,6 +97,7 @@ def test_a_solution_before_the_exercises_stays_off_the_slides():
         (r"$\kappa_0 e^{-bT}$", "κ[-1:0] e[1:−bT]"),
         (r"$\frac{a + b}{c}$", "(a + b)/c"),
         (r"$\Lambda = \tfrac{1}{R}$", "Λ = 1/R"),
+        (r"$\ln x$", "ln x"),
         (r"5 \* `a_b`", "5 * a_b"),
     ],
 )
