@@ -32,8 +32,10 @@ from .events.intervals import wet_intervals as wet_intervals
 from .events.ordinary import ordinary_events as ordinary_events
 from .events.sample import Events as Events
 from .grid.fitting import fit_grid as fit_grid
-from .io.climate.members import read_daily_model as read_daily_model
+from .io.daily_models import read_daily_model as read_daily_model
 from .io.files import read_record as read_record
+from .io.saving import load_model as load_model
+from .io.saving import save_model as save_model
 from .models.bootstrap import Bootstrap as Bootstrap
 from .models.bootstrap import bootstrap as bootstrap
 from .models.gev import Gev as Gev
@@ -41,8 +43,6 @@ from .models.magnitude import Magnitude as Magnitude
 from .models.magnitude_fit import MagnitudeFit as MagnitudeFit
 from .models.mev import Mev as Mev
 from .models.multitype import MultiType as MultiType
-from .models.saving import load_model as load_model
-from .models.saving import save_model as save_model
 from .models.smev import Smev as Smev
 from .models.tcev import Tcev as Tcev
 from .models.temperature import GeneralizedNormal as GeneralizedNormal
@@ -51,6 +51,6 @@ from .models.temperature_choice import SkewNormal as SkewNormal
 from .models.temperature_choice import TwoSeasons as TwoSeasons
 from .models.temperature_choice import compare_temperature_models as compare_temperature_models
 from .models.tenax import Tenax as Tenax
-from .record import Record as Record
+from .record.record import Record as Record
 
 __version__: str

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from tenaxlib._checks import seconds
 from tenaxlib.errors import InputError
+from tenaxlib.errors.checks import seconds
 
 
 def test_a_length_without_a_unit_is_refused_even_after_an_equal_one_with_a_unit():

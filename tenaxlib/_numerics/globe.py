@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tenaxlib._checks import Floats
+from tenaxlib.errors.checks import Floats
 
 _RADIUS = 6371  # km
 

@@ -1,4 +1,4 @@
-"""Newton's method, climbing one likelihood or many at once.
+"""Newton's method, climbing one likelihood or many at once, and a search for return levels.
 
 The parameters, and a sample's data, lie along the last axis. Any axes before it hold more climbs.
 A bootstrap needs a thousand fits of three or four parameters. Climbing them together as arrays
@@ -12,7 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tenaxlib._checks import Floats
+from tenaxlib.errors import FitError
+from tenaxlib.errors.checks import Floats, Ints
 
 Slopes = tuple[Floats, Floats, Floats]  # a log-likelihood, its gradient and its Hessian
 
@@ -122,3 +123,39 @@ def _differences(log_likelihood: Callable[..., Floats], points: Floats, *data: F
     hessian = (up + down - 2 * centre)[:, :, None] * unit
     hessian[:, i, j] = hessian[:, j, i] = both - up[:, i] - up[:, j] + centre
     return centre[:, 0], (up - down) / (2 * _DIFFERENCE), hessian / _DIFFERENCE**2
+
+
+# Return levels of distributions that have no formula for their inverse.
+
+_LIMIT = 50.0  # a level below exp(-50) mm counts as zero, and one above exp(50) mm as unbounded
+
+
+def invert(log_cdf: Callable[[Floats], Floats], periods: Floats, lower: Floats) -> Floats:
+    """Solve G(x) = 1 - 1 / period above a `lower` bound. The periods lie on its last axis.
+
+    ln(-ln G) is nearly a straight line in ln x, so the search takes few steps there.
+    """
+    from scipy.optimize import elementwise  # slow to load, and TENAX does without it
+
+    target = np.log(-np.log1p(-1 / periods))
+    trial = np.zeros(lower.shape)
+
+    def excess(log_depth: Floats, where: Ints) -> Floats:
+        trial.flat[where] = log_depth
+        hazard = np.clip(-log_cdf(np.exp(trial)), 1e-300, 1e300)
+        return (np.log(hazard) - target).flat[where]
+
+    every = np.arange(lower.size)
+    low = np.log(np.clip(0.999 * lower.ravel(), np.exp(-_LIMIT), np.exp(_LIMIT)))
+    high = low + 0.5
+    while (short := (excess(high, every) > 0) & (high < _LIMIT)).any():
+        high[short] = np.minimum(low + 3 * (high - low), _LIMIT)[short]
+    found = elementwise.find_root(
+        excess, (low, high), args=(every,), tolerances={"xatol": 1e-11, "fatol": 1e-11}
+    )
+    zero = (found.f_bracket[0] < 0) & (low < 1 - _LIMIT)
+    unbounded = found.f_bracket[1] > 0
+    if not (found.success | zero | unbounded).all():
+        raise FitError("The search for a return level failed. Check the model's parameters.")
+    levels = np.where(found.success, np.exp(found.x), np.where(zero, 0.0, np.inf))
+    return levels.reshape(lower.shape)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from tenaxlib._checks import Floats
+from tenaxlib.errors.checks import Floats
 
 _LOG_DEPTH_LIMIT = 50.0  # a level beyond exp(50) mm counts as unbounded
 

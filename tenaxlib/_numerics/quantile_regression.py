@@ -7,8 +7,8 @@ coefficients. Each step of the walk, a simplex method, swaps one of those points
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tenaxlib._checks import Floats
 from tenaxlib.errors import FitError
+from tenaxlib.errors.checks import Floats
 
 _ZERO = 1e-11  # relative sizes below this are rounding error
 _MOST_STEPS = 2000

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
 
 # A record that lacks its rarest storms has both a low depth and a narrow spread, and the prior on b
 # draws a heavy tail down. So an even interval misses mostly at the top. These factors even out the

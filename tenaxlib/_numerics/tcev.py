@@ -7,11 +7,11 @@ smallest value. So the fit is the best local maximum with theta* below `_MOST_TH
 import math
 
 import numpy as np
-from scipy import optimize
+import scipy
 
-from tenaxlib._checks import Floats
 from tenaxlib._numerics.gev import gumbel_moments
 from tenaxlib._numerics.newton import best_optimum
+from tenaxlib.errors.checks import Floats
 
 _MOST_THETA_STAR = 20.0
 LEAST_GAIN = 1e-4  # in log-likelihood; a second component that adds less has not been found
@@ -51,7 +51,7 @@ def shape_with_rare_outliers(sample: Floats) -> tuple[float, float]:
 
     bounds = [(-3, 1), (-2, 1), *np.log([(0.01, 1), (1.2, 6)])]
     starts = [[0, -0.3, *np.log(shape)] for shape in [(0.03, 3), (0.5, 2)]]
-    searches = [optimize.minimize(cost, start, bounds=bounds, tol=1e-12) for start in starts]
+    searches = [scipy.optimize.minimize(cost, start, bounds=bounds, tol=1e-12) for start in starts]
     lambda_star, theta_star = np.exp(min(searches, key=lambda search: search.fun).x[2:])
     return float(lambda_star), float(theta_star)
 

@@ -1,17 +1,19 @@
-"""The left-censored Weibull likelihood, and its fit to one sample of events.
+"""The left-censored Weibull likelihood, fitted to one sample, to resamples or to a region.
 
 Temperature is standardised to u, and the unknowns are theta = (c0, c1, k0, k1), with
 ln(scale) = c0 + c1 u and shape = k0 + k1 u. With the exponential link, ln(shape) = k0 + k1 u.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Literal
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy import special
 
-from tenaxlib._checks import Floats
 from tenaxlib._numerics.newton import Optimum, Slopes, maximise
+from tenaxlib._numerics.quadrature import Mixture
+from tenaxlib.errors.checks import Floats, Ints
 
 Link = Literal["linear", "exponential"]
 # Where the entries of the gradient and the Hessian stand among the sums of `_derivatives`.
@@ -173,3 +175,193 @@ class CensoredSample:
         from_logs = [lambda0, 1, 1 if self.link == "linear" else kappa0, 1]
         jacobian = (np.diag(from_logs) @ self._matrix)[:, : len(optimum.hessian)]
         return np.sqrt(np.diag(jacobian @ np.linalg.inv(-optimum.hessian) @ jacobian.T))
+
+
+# Fit the censored Weibull likelihood to many resamples of the years at once.
+#
+# A resample is a row of weights on the years, so no event is ever copied. Censored events enter
+# the likelihood only through a smooth function of their temperature, which is interpolated on a
+# few Chebyshev nodes. A resample for which that is not accurate, or on which Newton's method
+# fails from the full sample's solution, gets a theta of NaN.
+
+_NODES = 40
+_INTERPOLATION_ERROR = 1e-7  # in the log-likelihood of one censored event
+_BLOCK = 40_000  # resamples x events handled together: small enough to stay in the CPU's cache
+
+_UNIT_NODES = chebyshev.chebpts1(_NODES)
+_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_UNIT_NODES, _NODES - 1))
+
+
+def fit_resamples(
+    sample: CensoredSample,
+    year: Ints,
+    counts: Ints,
+    quantile: float,
+    starts: list[Optimum],
+    prior: tuple[Floats, float] | None,
+) -> Iterator[tuple[list[Optimum], Floats]]:
+    """For each block of rows of `counts`: the fits, and the number of uncensored events.
+
+    `starts` holds the full sample's fit with b fixed, and then the one with b free, if it is
+    wanted. The resamples get the same fits. With a `prior` on b, which is a mean for each row and
+    a standard deviation, there is only the fit under that prior.
+    """
+    order = np.argsort(-sample.depth, kind="stable")
+    depth = sample.depth[order]
+    u = sample.u[order]
+    year = year[order]
+    middle = (u.max() + u.min()) / 2
+    half = np.ptp(u) / 2
+    nodes = middle + half * _UNIT_NODES
+    # Each event is shared out among the nodes, and each year is the sum of its events.
+    shares = chebyshev.chebvander((u - middle) / half, _NODES - 1) @ _TO_COEFFICIENTS
+    yearly_shares = np.zeros((counts.shape[1], _NODES))
+    np.add.at(yearly_shares, year, shares)
+    sizes = counts @ np.bincount(year, minlength=counts.shape[1])
+
+    rows = max(int(_BLOCK / ((1 - quantile) * len(depth) + _NODES)), 1)
+    for first in range(0, len(counts), rows):
+        block = counts[first : first + rows].astype(float)
+        threshold = _thresholds(depth, year, block, sizes[first : first + rows], quantile)
+        top = int(np.count_nonzero(depth >= threshold.min()))
+        weights = block[:, year[:top]] * (depth[:top] >= threshold[:, None])
+        below = block @ yearly_shares - weights @ shares[:top]
+        likelihood = Likelihood(depth[:top], u[:top], nodes, sample.link)
+        log_threshold = np.log(threshold)[:, None]
+        fits = []
+        moved = np.zeros(4)  # the second fit is likely to move as the first one did
+        for free, start in enumerate(starts, start=3):
+            theta = start.point + moved
+            if prior is None:
+                fit = maximise(likelihood.slopes, theta, log_threshold, weights, below, free=free)
+            else:
+                means, prior_sd = prior
+                posterior = with_prior(likelihood.slopes, prior_sd * sample.spread)
+                mean = sample.spread * means[first : first + rows, None]
+                fit = maximise(posterior, theta, mean, log_threshold, weights, below)
+            moved = fit.point - start.point
+            # The last Chebyshev coefficients measure what the interpolation leaves out.
+            last = likelihood.log_chance_below(fit.point, log_threshold) @ _TO_COEFFICIENTS[-3:].T
+            accurate = np.abs(last).max(axis=1) < _INTERPOLATION_ERROR
+            fit.point[~accurate] = np.nan
+            fits.append(fit)
+        yield fits, weights.sum(axis=1)
+
+
+def _thresholds(depth: Floats, year: Ints, counts: Floats, sizes: Ints, quantile: float) -> Floats:
+    """Each resample's `numpy.quantile`, from depths sorted with the largest first."""
+    position = np.maximum(sizes - 1, 0) * quantile
+    from_top = sizes - np.floor(position)  # the rank of the event just below the quantile
+    top = min(int(1.5 * from_top.max()) + 1, len(depth))
+    ranks = counts[:, year[:top]].cumsum(axis=1)
+    if (ranks[:, -1] < from_top).any():
+        ranks = counts[:, year].cumsum(axis=1)
+    low, high = (
+        depth[(ranks >= rank[:, None]).argmax(axis=1)]
+        for rank in (from_top, np.maximum(from_top - 1, 1))
+    )
+    part = position % 1
+    return np.where(part < 0.5, low + (high - low) * part, high - (high - low) * (1 - part))
+
+
+# Censored Weibull fits of several samples that share one slope of the shape.
+#
+# Each row of a sample's `weights` says how much each year counts. The threshold is the same in all
+# rows, and the covariate's own histogram stands in for its distribution.
+
+UNIT = 10.0  # of the covariate; the same in all samples, so that their slopes can be equal
+_IS_SLOPE = np.array([False, False, False, True])  # in theta
+
+Rows = int | slice  # of the weights
+
+
+class Tail:
+    """One sample of depths, each with a covariate and the column of its year in `weights`."""
+
+    def __init__(
+        self, depth: Floats, covariate: Floats, year: Ints, threshold: float, weights: Ints
+    ) -> None:
+        heavy = depth >= threshold
+        u = (covariate - covariate[heavy].mean()) / UNIT
+        _, bins = np.unique(covariate.round(), return_inverse=True)
+        self._nodes = np.bincount(bins, u) / np.bincount(bins)
+        self._all = np.zeros((weights.shape[1], len(self._nodes)))  # events by year and bin
+        self._light = np.zeros_like(self._all)
+        np.add.at(self._all, (year, bins), 1)
+        np.add.at(self._light, (year, bins), ~heavy)
+        self._heavy_year = year[heavy]
+        # With the exponential link the shape stays positive, however steep the slope.
+        self._likelihood = Likelihood(depth[heavy], u[heavy], self._nodes, "exponential")
+        self._log_threshold = np.log([threshold])
+        self._weights = weights.astype(float)
+        self._rough = np.array([np.log((depth[heavy] - threshold).mean()), 0.0, 0.0, 0.0])
+        self.start = self.fit(self._rough, 0.0, rows=0)  # every other fit sets out from this one
+
+    def _data(self, rows: Rows) -> tuple[Floats, Floats, Floats]:
+        """The threshold, and the weights of the heavy and the light events."""
+        weights = self._weights[rows]
+        return self._log_threshold, weights[..., self._heavy_year], weights @ self._light
+
+    def fit(self, start: Floats, slope: Floats | float, rows: Rows = slice(None)) -> Floats:
+        """theta in each row, with its slope held fixed. NaN where the fit fails."""
+        theta = np.where(np.isnan(start), self._rough, start)
+        theta = np.where(_IS_SLOPE, np.expand_dims(slope, -1), theta)
+        return maximise(self._likelihood.slopes, theta, *self._data(rows), free=3).point
+
+    def pull(self, theta: Floats, rows: Rows) -> Floats:
+        """The profile likelihood's gradient in the slope, and minus its curvature, by row."""
+        _, gradient, hessian = self._likelihood.slopes(theta, *self._data(rows))
+        follow = np.linalg.solve(hessian[..., :3, :3], hessian[..., :3, 3:])[..., 0]
+        information = (follow * hessian[..., :3, 3]).sum(axis=-1) - hessian[..., 3, 3]
+        return np.where(np.isnan(theta[..., 0]), 0.0, [gradient[..., 3], information])
+
+    def log_depths(
+        self,
+        theta: Floats,
+        chance: Floats,
+        rows: Ints | slice = slice(None),
+        shift: Floats | float = 0.0,
+        stretch: Floats | float = 1.0,
+    ) -> Floats:
+        """ln of the depth that an event exceeds with each chance, if the covariate is changed."""
+        theta = theta[rows]
+        shares = self._weights[rows] @ self._all
+        shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1)
+        mean = shares @ self._nodes
+        u = (mean + (self._nodes[:, None] - mean) * stretch + shift / UNIT).T
+        log_scale = theta[:, :1] + theta[:, 1:2] * u
+        shape = np.exp(theta[:, 2:3] + theta[:, 3:] * u)
+        return Mixture(log_scale, shape, shares).log_depth(chance)
+
+
+def fit_shared_slope(tails: Sequence[Tail], prior_means: Floats, prior_sd: float) -> list[Floats]:
+    """Each sample's theta in each row, at the slope that suits all the samples best.
+
+    The slope has a normal prior, with a mean for each row. The first row is solved by Newton's
+    method. The others lie near it, and get one step with its curvature.
+    """
+
+    def refit(starts: list[Floats], slope: Floats | float, rows: Rows) -> list[Floats]:
+        return [tail.fit(start, slope, rows) for tail, start in zip(tails, starts, strict=True)]
+
+    def pull(thetas: list[Floats], slope: float, rows: Rows) -> tuple[Floats, Floats]:
+        """The log-posterior's gradient in the slope, and minus its curvature."""
+        pulls = [tail.pull(theta, rows) for tail, theta in zip(tails, thetas, strict=True)]
+        gradient, information = np.sum(pulls, axis=0)
+        gradient = gradient - (slope - prior_means[rows]) / prior_sd**2
+        return gradient, np.maximum(information, 0) + 1 / prior_sd**2
+
+    thetas = [tail.start for tail in tails]
+    slope = 0.0
+    for _ in range(30):
+        thetas = refit(thetas, slope, 0)
+        gradient, information = pull(thetas, slope, 0)
+        step = float(np.clip(gradient / information, -0.3, 0.3))
+        if abs(step) < 1e-6:
+            break
+        slope += step
+
+    every = slice(None)
+    thetas = refit(thetas, slope, every)
+    gradient, _ = pull(thetas, slope, every)
+    return refit(thetas, slope + gradient / information, every)

@@ -7,20 +7,13 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from tenaxlib import _cf as cf
-from tenaxlib import _checks as check
-from tenaxlib._text import agreeing, counted, spell_years
-from tenaxlib.errors import (
-    InputError,
-    MissingDataWarning,
-    ShortRecordWarning,
-    blaming,
-    recorded,
-    warn,
-)
+from tenaxlib.errors import InputError, MissingDataWarning, ShortRecordWarning, about, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.text import agreeing, counted, spell_years
 from tenaxlib.events.years import is_valid
 from tenaxlib.models.base import SHORT_RECORD
-from tenaxlib.quality import COLDEST, HOTTEST
+from tenaxlib.record import cf
+from tenaxlib.record.quality import COLDEST, HOTTEST
 
 Daily: TypeAlias = pd.DataFrame | Mapping[str, Any]
 Years = tuple[int, int]
@@ -132,7 +125,7 @@ def ensemble_shifts(
     months = None if season is None else list(season)
     rows = {}
     for name, daily in members.items():
-        with blaming(f"Member {name}"), recorded() as caught:
+        with about(f"Member {name}"):
             rows[name] = climate_shift(
                 daily,
                 None if future_members is None else future_members[name],
@@ -142,8 +135,6 @@ def ensemble_shifts(
                 season=months,
                 max_missing=max_missing,
             )
-        for warning in caught:
-            warn(warning.category, f"Member {name}: {warning.message}")
     return pd.DataFrame(rows).T.rename_axis("member")
 
 
@@ -214,7 +205,8 @@ def select_period(
             MissingDataWarning,
             f"Years dropped from the {name} period because they lack {cause}: {dropped}.",
         )
-    if count := lacking[valid].sum():
+    count = lacking[valid].sum()
+    if count:
         warn(
             MissingDataWarning,
             f"{counted(count, 'day')} of the {name} period {agreeing(count, 'lack')} a value and "

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from tenaxlib.advice.fits import HIGHEST_RATE, LOWEST_RATE, doubt_about_scaling
 from tenaxlib.analysis.tail import tail_test
 from tenaxlib.errors import FitError, FitWarning, InputError, ShortRecordWarning, quietly, warn
 from tenaxlib.events.sample import Events, UndatedError, require_events, with_temperature
@@ -17,6 +16,7 @@ from tenaxlib.models.base import SHORT_RECORD, checked_periods, event_exceedance
 from tenaxlib.models.integral import depth_exceeded_at
 from tenaxlib.models.magnitude_fit import fit_magnitude
 from tenaxlib.models.tenax import Tenax, require_tenax, rules_of
+from tenaxlib.models.validity import HIGHEST_RATE, LOWEST_RATE, doubt_about_scaling
 
 _TAIL_BAND = 0.9
 _TEMPERATURE_GAP = 0.08

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Flags, Floats
 from tenaxlib._numerics.quantile_regression import check_loss
-from tenaxlib._text import spell_years
 from tenaxlib.errors import ExtrapolationWarning, FitError, InputError, blaming, quietly
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Flags, Floats
+from tenaxlib.errors.text import spell_years
 from tenaxlib.events.sample import Events, with_temperature, years_with_temperature
 from tenaxlib.models.base import AnnualMaximumModel
 from tenaxlib.models.buckets import spread_ties

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats
 from tenaxlib._numerics.resampling import draw_counts, ends, fewest_replicates
-from tenaxlib._text import spell_minutes
-from tenaxlib.analysis.consistency import consistent_depths
+from tenaxlib.analysis.depths import consistent_depths
 from tenaxlib.errors import CrossingWarning, InputError, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats
+from tenaxlib.errors.text import spell_minutes
 from tenaxlib.events.durations import by_name, for_each, minutes
 from tenaxlib.events.sample import Events
 from tenaxlib.models.base import (
@@ -108,7 +108,8 @@ class Idf:
         if paper and (options.get("each") if family is MultiType else family) is Tenax:
             options["paper"] = True
         own = dict.fromkeys(samples, options)
-        if isinstance(given := options.get("threshold_quantile"), Mapping):
+        given = options.get("threshold_quantile")
+        if isinstance(given, Mapping):
             quantiles = by_name("threshold_quantile", given, object)
             if list(quantiles) != list(samples):
                 raise InputError(f"Give a threshold_quantile for each of {', '.join(samples)}.")

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats
 from tenaxlib._numerics.resampling import ends
-from tenaxlib._text import counted, option
 from tenaxlib.errors import InputError, blaming, quietly
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats
+from tenaxlib.errors.text import counted, option
 from tenaxlib.models.base import PERIODS, checked_periods
 from tenaxlib.models.bootstrap import Bootstrap, require_bootstrap_of
 from tenaxlib.models.multitype import MultiType
@@ -137,7 +137,8 @@ def checked_shifts(shifts: Shifts) -> pd.DataFrame:
         table = pd.DataFrame([dict(shifts)] if one else shifts)
     except (TypeError, ValueError):
         raise InputError(f"shifts cannot be read as a table. {advice}") from None
-    if unknown := [str(name) for name in table if name not in UNCHANGED]:
+    unknown = [str(name) for name in table if name not in UNCHANGED]
+    if unknown:
         raise InputError(f"shifts has unknown columns: {', '.join(unknown)}. {advice}")
     if table.empty:
         raise InputError(f"shifts is empty. {advice}")

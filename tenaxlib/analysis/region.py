@@ -9,12 +9,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats
-from tenaxlib._numerics import kappa
+from tenaxlib._numerics import gev
 from tenaxlib._numerics.resampling import draw_counts, ends, fewest_replicates, resampled
 from tenaxlib._numerics.weibull import Link
 from tenaxlib.errors import FitError, InputError, IntervalWarning, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats
 from tenaxlib.events.sample import Events, require_events, with_temperature
 from tenaxlib.models.base import checked_periods
 from tenaxlib.models.gev import FEWEST_MAXIMA, Gev, require_one_a_year
@@ -103,8 +103,8 @@ class Region:
         rng = check.generator(seed)
         (l_cv, t3, t4) = self.ratios
         years = self.gauges["years"].to_numpy()
-        shapes = kappa.shapes(t3, t4)
-        draws = (kappa.quantile(rng.random((simulations, n)), l_cv, *shapes) for n in years)
+        shapes = gev.kappa_shapes(t3, t4)
+        draws = (gev.kappa_quantile(rng.random((simulations, n)), l_cv, *shapes) for n in years)
         simulated = _scatter(np.array([_summary(each)[1] for each in draws]), years)
         observed = _scatter(self.gauges["l_cv"].to_numpy(), years)
         return float((observed - simulated.mean()) / simulated.std(ddof=1))
@@ -130,7 +130,8 @@ class Region:
             if varied.any():
                 ratios[:, varied] = _summary(drawn[varied, :n])[1:3]
         weights = years * np.isfinite(ratios[1])
-        if lacking := np.sum(~weights.all(axis=1)):
+        lacking = np.sum(~weights.all(axis=1))
+        if lacking:
             warn(
                 IntervalWarning,
                 f"In {lacking} of {replicates} replicates some gauge draws too few different "

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.quantile_regression import regress_quantile
 from tenaxlib._numerics.resampling import draw_counts
 from tenaxlib.errors import FitWarning, InputError, blaming, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.events.sample import Events, with_temperature, years_with_temperature
 from tenaxlib.models.bootstrap import percentile_interval
 from tenaxlib.models.tenax import Tenax, require_tenax
@@ -179,7 +179,8 @@ def quantile_scaling(
     design = np.column_stack([np.ones_like(depth), temperature])
     response = np.log(depth)
     line = regress_quantile(design, response, quantile)
-    if (beyond := len(depth) * min(quantile, 1 - quantile)) < 5:
+    beyond = len(depth) * min(quantile, 1 - quantile)
+    if beyond < 5:
         warn(
             FitWarning,
             f"Only about {beyond:.1f} of the {len(depth)} events lie beyond the {quantile:g} "

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.resampling import ends
 from tenaxlib.errors import FitError, FitWarning, InputError, TailWarning, quietly, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.events.sample import Events
 from tenaxlib.models.base import check_sample
 from tenaxlib.models.smev import ranked, weibull_line

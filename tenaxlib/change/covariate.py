@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.resampling import resampled
 from tenaxlib.errors import FitError, InputError
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.events.sample import Events
 from tenaxlib.models.base import AnnualMaximumModel, Origin, attempt
 from tenaxlib.models.gev import Gev, checked_maxima, estimate, events_of, require_found
@@ -59,7 +59,8 @@ class TemperatureGev(AnnualMaximumModel):
         values = checked_maxima(maxima)
         labelled = maxima.annual_maxima() if isinstance(maxima, Events) else maxima
         if isinstance(labelled, pd.Series) and isinstance(temperature, pd.Series):
-            if missing := labelled.index.difference(temperature.index).tolist():
+            missing = labelled.index.difference(temperature.index).tolist()
+            if missing:
                 raise InputError(
                     f"temperature has no value for {len(missing)} of the years, such as "
                     f"{missing[0]}. Give a Series with the years as its index."

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.tcev import depth_of_count
 from tenaxlib.errors import FitError, FitWarning, InputError, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.events.sample import Events
 from tenaxlib.models.base import AnnualMaximumModel, checked_periods
 from tenaxlib.models.gev import Gev

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats
 from tenaxlib.change.factors import Scaled, require_model
 from tenaxlib.errors import InputError
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats
 from tenaxlib.models.base import AnnualMaximumModel, checked_periods
 
 

@@ -1,20 +1,8 @@
-"""The commands and their options. Each is run by the module of its name, loaded only then.
+"""The options of each command. `app.py` says which function runs it."""
 
-Its `run` takes the options and the list that collects the warnings, and returns what to print.
-"""
-
-import dataclasses
-import gc
-import importlib
-import inspect
-import io
-import os
-import sys
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
-from typing import Annotated, Any, Literal, TypeVar, dataclass_transform
+from typing import Annotated, Literal
 
 import typer
 
@@ -39,80 +27,11 @@ from tenaxlib.cli.options import (
     panel,
 )
 
-app = typer.Typer(
-    help="Return levels of short downpours, from a rain gauge and a thermometer.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
 _input, _result, _model = map(panel, ("Inputs", "Results", "Model"))
 _file, _output = map(panel, ("Files", "Output files"))
-Options = TypeVar("Options")
 
 
-@app.callback()
-def _prepare() -> None:
-    # A Windows console cannot spell every name. An escape is better than a traceback.
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    # Our matrices are too small to gain from threads, and those of a grid's workers would fight
-    # for the cores. NumPy reads these names when it is loaded, which is after this.
-    for library in ("OMP", "OPENBLAS", "MKL"):
-        os.environ.setdefault(f"{library}_NUM_THREADS", os.environ.get("OMP_NUM_THREADS", "1"))
-
-
-@dataclass_transform(kw_only_default=True)
-def command(declared: type[Options]) -> type[Options]:
-    """Register a class of options as a command. A field may itself be a group of options."""
-    options = dataclass(frozen=True, kw_only=True)(declared)
-    name = options.__name__.lower()
-
-    def run(**given: Any) -> None:
-        module = load(f"tenaxlib.cli.{name}")
-        from tenaxlib.cli.terminal import reporting  # it loads NumPy
-
-        with reporting() as messages:
-            text = module.run(_filled(options, given), messages)
-        typer.echo(text)
-
-    # Typer reads the options from the function's signature.
-    flat = list(_parameters(options))
-    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    app.command(name, help=options.__doc__)(run)
-    return options
-
-
-def load(name: str) -> ModuleType:
-    """Import a module with the garbage collector at rest: this is much of a short run's time."""
-    if name in sys.modules or not gc.isenabled():
-        return importlib.import_module(name)
-    gc.disable()
-    try:
-        return importlib.import_module(name)
-    finally:
-        gc.freeze()  # they live as long as the process, and would be walked again and again
-        gc.enable()
-
-
-def _parameters(group: Any) -> Iterator[inspect.Parameter]:
-    for parameter in inspect.signature(group).parameters.values():
-        if dataclasses.is_dataclass(parameter.annotation):
-            yield from _parameters(parameter.annotation)
-        else:
-            yield parameter.replace(kind=parameter.KEYWORD_ONLY)
-
-
-def _filled(group: Any, given: dict[str, Any]) -> Any:
-    values = {}
-    for each in dataclasses.fields(group):
-        is_group = dataclasses.is_dataclass(each.type)
-        values[each.name] = _filled(each.type, given) if is_group else given[each.name]
-    return group(**values)
-
-
-@command
+@dataclass(frozen=True, kw_only=True)
 class Design:
     """Print one consistent table of design depths, for one gauge or for neighbours."""
 
@@ -152,7 +71,7 @@ class Design:
     reading: FileOptions
 
 
-@command
+@dataclass(frozen=True, kw_only=True)
 class Fit:
     """Fit TENAX to a gauge's record and print return levels with their intervals."""
 
@@ -168,7 +87,7 @@ class Fit:
     reading: FileOptions
 
 
-@command
+@dataclass(frozen=True, kw_only=True)
 class Idf:
     """Print a depth-duration-frequency table with its intervals, by SMEV or TENAX."""
 
@@ -197,7 +116,7 @@ class Idf:
     reading: FileOptions
 
 
-@command
+@dataclass(frozen=True, kw_only=True)
 class Report:
     """Write one HTML page on a gauge's record and its return levels, with its tables as CSV."""
 
@@ -224,7 +143,7 @@ _shift = panel("Projection")
 _cluster = panel("Computing")
 
 
-@command
+@dataclass(frozen=True, kw_only=True)
 class Grid:
     """Fit every cell of NetCDF files or a Zarr store, and write the return levels as NetCDF."""
 
@@ -260,7 +179,7 @@ class Grid:
     conventions: EventOptions
 
 
-@command
+@dataclass(frozen=True, kw_only=True)
 class Evaluate:
     """Judge a climate model's rain against observed rain, and print a scorecard."""
 
@@ -293,7 +212,7 @@ class Evaluate:
     ] = None
 
 
-@command
+@dataclass(frozen=True, kw_only=True)
 class Fetch:
     """Download the paper's observed record into the cache, and print where it is."""
 

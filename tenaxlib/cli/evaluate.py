@@ -1,7 +1,9 @@
 """`tenax evaluate`."""
 
 import glob
-import re
+import itertools
+import math
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +12,20 @@ import pandas as pd
 from tenaxlib import evaluation, read_record
 from tenaxlib.cli import outputs
 from tenaxlib.cli.commands import Evaluate
+from tenaxlib.cli.formats import plain_rows
 from tenaxlib.cli.terminal import as_json, progress
-from tenaxlib.errors import DataWarning, InputError, rewording, warn
-from tenaxlib.report.scorecard import scorecard_as_data, scorecard_as_text
+from tenaxlib.errors import DataWarning, InputError, warn
+from tenaxlib.errors.text import aligned, counted, renamed_options
+from tenaxlib.evaluation.scorecard import Scorecard
 
 _SIDES = ("observed", "simulated")
+_FOR_THE_MODEL = {  # the flag that stands for each option of the reader
+    "rain_column": "simulated_rain_column",
+    "rain_unit": "simulated_rain_unit",
+    "cumulative": "simulated_cumulative",
+    "stamp": "simulated_stamp",
+    "station_id": "point",
+}
 Paths = dict[str, dict[str, list[Path]]]  # by side, then by site
 
 
@@ -24,13 +35,7 @@ def run(given: Evaluate, messages: list[str]) -> str:
     inputs = [file for side in paths.values() for files in side.values() for file in files]
     outputs.require_free([given.plot], [*inputs, *filter(None, [given.sites])])
     reading = given.reading.keywords()
-    own: dict[str, Any] = {
-        "rain_column": given.simulated_rain_column,
-        "rain_unit": given.simulated_rain_unit,
-        "cumulative": given.simulated_cumulative,
-        "stamp": given.simulated_stamp,
-        "station_id": given.point,
-    }
+    own = {name: getattr(given, flag) for name, flag in _FOR_THE_MODEL.items()}
     model_reading = reading | {name: value for name, value in own.items() if value is not None}
     observed = {}
     simulated = {}
@@ -40,7 +45,7 @@ def run(given: Evaluate, messages: list[str]) -> str:
             advance(1)
         for site, files in paths["simulated"].items():
             keywords = model_reading | _place(files, site, coordinates)
-            with rewording(_with_the_models_flags):
+            with renamed_options(_FOR_THE_MODEL):
                 simulated[site] = read_record(*files, **keywords)
             advance(1)
     card = evaluation.evaluate(
@@ -57,12 +62,6 @@ def run(given: Evaluate, messages: list[str]) -> str:
     if given.json:
         return as_json(scorecard_as_data(card) | {"warnings": messages})
     return scorecard_as_text(card)
-
-
-def _with_the_models_flags(message: object) -> str:
-    """The reader's advice names flags that would apply to the gauge too."""
-    text = str(message).replace("--station-id", "--point")
-    return re.sub("--(no-)?(?=rain-column|rain-unit|cumulative|stamp)", r"--\1simulated-", text)
 
 
 def _place(files: list[Path], site: str, coordinates: pd.DataFrame | None) -> dict[str, Any]:
@@ -114,11 +113,79 @@ def _save(card: evaluation.Scorecard, path: Path) -> None:
         return
     import matplotlib.pyplot as plt
 
+    from tenaxlib.cli.pages import picture
     from tenaxlib.plots.evaluation import scorecard
-    from tenaxlib.report.figures import picture
 
     figure = scorecard(card)
     try:
         outputs.write({path: picture(figure, path.suffix)})
     finally:
         plt.close(figure)
+
+
+# The result of `tenax evaluate`, as plain data and as a table for the terminal.
+
+_NUMBERS = ("observed", "simulated", "difference", "limit")
+
+
+def scorecard_as_data(card: Scorecard) -> dict[str, Any]:
+    metrics = [
+        {
+            "metric": name,
+            "verdict": verdict,
+            "note": card.notes[name],
+            "measures": plain_rows(
+                card.table[card.table["metric"] == name].drop(columns="metric"), whole=False
+            ),
+            "detail": plain_rows(card.details.get(name, pd.DataFrame()), whole=False),
+        }
+        for name, verdict in card.verdicts.items()
+    ]
+    return {
+        "passed": card.passed,
+        "failed": card.failed,
+        "too_short": card.too_short,
+        "skipped": list(card.skipped),
+        "sites": card.sites,
+        "significance": card.significance,
+        "metrics": metrics,
+    }
+
+
+def _blind_spot(card: Scorecard) -> str:
+    maxima = card.table[card.table["metric"] == "annual maxima"]
+    differences = maxima["difference"] / maxima["observed"]
+    limits = maxima["limit"] / maxima["observed"]
+    found = " and ".join(f"{100 * share:+.0f} %" for share in differences)
+    return (
+        f"The model's mean maxima differ by {found}, and records this short let up to "
+        f"{100 * limits.max():.0f} % pass as chance. Add years or sites."
+    )
+
+
+def scorecard_as_text(card: Scorecard) -> str:
+    rows = [["", *map(str.capitalize, _NUMBERS), ""]]
+    for _, row in card.table.iterrows():
+        cells = ["" if math.isnan(row[key]) else f"{row[key]:.3f}" for key in _NUMBERS]
+        rows.append([f"  {row['measure']}", *cells, row["verdict"]])
+    heading, *measures = aligned(rows)
+    lines = [f"Scorecard for {counted(len(card.sites), 'site')}", "", heading]
+    for name, verdict in card.verdicts.items():
+        if name == "annual maxima" and verdict == "pass" and card.too_short:
+            verdict = "too short to tell"
+        lines.append(f"{name.capitalize()}: {verdict.upper() if verdict == 'fail' else verdict}")
+        lines += itertools.compress(measures, card.table["metric"] == name)
+        lines += textwrap.wrap(card.notes[name], 82, initial_indent="  ", subsequent_indent="  ")
+    none = "none, but the records are too short to tell" if card.too_short else "none"
+    lines += ["", f"Failed: {', '.join(card.failed) or none}."]
+    if card.too_short and "annual maxima" not in card.skipped:
+        lines += textwrap.wrap(_blind_spot(card), 82)
+    lines.append(f"Skipped: {', '.join(card.skipped) or 'none'}.")
+    closing = (
+        "A measure fails when the size of its difference is beyond the limit. The limits are set "
+        f"so that a perfect model fails anywhere on about {100 * card.significance:g} % of cards "
+        "or fewer. A pass with a wide limit is weak evidence."
+    )
+    return "\n".join(
+        [*lines, *textwrap.wrap(closing if card.details else "Nothing was tested.", 82)]
+    )

@@ -1,23 +1,35 @@
 """`tenax grid`."""
 
 import contextlib
+import importlib
+import multiprocessing
+import os
+import shutil
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import typer
 
-from tenaxlib import _cf as cf
-from tenaxlib._text import counted
-from tenaxlib.cli import commands, outputs, workers
+from tenaxlib.cli import commands, outputs
 from tenaxlib.cli.inputs import delta_mu_of
 from tenaxlib.cli.options import GridModelOptions, numbers
-from tenaxlib.cli.provenance import command_line
+from tenaxlib.cli.outputs import command_line
+from tenaxlib.cli.terminal import STOPS, leave
 from tenaxlib.errors import InputError, blaming
+from tenaxlib.errors.checks import require_extra
+from tenaxlib.errors.text import counted
 from tenaxlib.grid.fitting import fit_grid
+from tenaxlib.io.saving import beside
+from tenaxlib.record import cf
 
 
 def run(given: commands.Grid, messages: list[str]) -> str:
-    cf.require_extra("grid", "xarray", "dask", "distributed", "h5netcdf", "h5py", "cftime", "zarr")
+    require_extra("grid", "xarray", "dask", "distributed", "h5netcdf", "h5py", "cftime", "zarr")
     outputs.require_ending("--output", given.output, ".nc")
     maps = (given.delta_mu, given.warming, given.sigma_factor, given.n_factor)
     inputs = [*given.files, *(Path(text) for text in maps if text)]
@@ -25,8 +37,8 @@ def run(given: commands.Grid, messages: list[str]) -> str:
     outputs.require_ending("--plot", given.plot, *outputs.PICTURES)
     arguments = _arguments(given)
     with (
-        workers.scratch_in(given.output.parent) as scratch,
-        workers.on_this_machine(1 if given.scheduler else given.workers),
+        scratch_in(given.output.parent) as scratch,
+        on_this_machine(1 if given.scheduler else given.workers),
     ):
         levels = _levels(given, arguments, scratch)
     fitted = int((levels["status"] == 0).all("duration").sum())
@@ -34,7 +46,10 @@ def run(given: commands.Grid, messages: list[str]) -> str:
     levels.attrs["history"] = levels.attrs["history"].replace("fit_grid", words)
     contents = {given.output: _as_netcdf(levels)}
     if given.plot:
-        from tenaxlib.report.figures import grid_figure, picture  # matplotlib is slow to load
+        from tenaxlib.cli.pages import (
+            grid_figure,  # matplotlib is slow to load
+            picture,  # matplotlib is slow to load
+        )
 
         contents[given.plot] = picture(grid_figure(levels), given.plot.suffix)
     outputs.write(contents)
@@ -45,17 +60,17 @@ def run(given: commands.Grid, messages: list[str]) -> str:
 
 def _levels(given: commands.Grid, arguments: dict[str, Any], scratch: Path) -> Any:
     from tenaxlib.grid import files, staging
-    from tenaxlib.grid.archives import unpacked
+    from tenaxlib.grid.files import unpacked
     from tenaxlib.grid.output import warn_by_kind
 
     # A cluster does not open the files: its workers have threads, and the NetCDF library is not
     # safe among them while it opens one.
     wanted = {"rain": given.rain, "temperature": given.temperature}
-    data = files.open_grid(unpacked(given.files, scratch), wanted, workers.computed)
+    data = files.open_grid(unpacked(given.files, scratch), wanted, computed)
     fit_grid(data, **arguments)  # this checks the arguments, and computes nothing
-    with workers.on_cluster(given.scheduler) if given.scheduler else contextlib.nullcontext():
-        data = staging.staged(data, scratch, given.tile_cells, workers.computed)
-        (levels,) = workers.computed([fit_grid(data, **arguments)], "Fitting")
+    with on_cluster(given.scheduler) if given.scheduler else contextlib.nullcontext():
+        data = staging.staged(data, scratch, given.tile_cells, computed)
+        (levels,) = computed([fit_grid(data, **arguments)], "Fitting")
     warn_by_kind(levels)
     return levels
 
@@ -97,3 +112,107 @@ def _number_or_map(name: str, text: str | None) -> Any:
         if name not in data and len(data) != 1:
             raise InputError(f"It holds {list(data)}. Name the map's variable {name}.")
         return data[name if name in data else next(iter(data))].compute()
+
+
+# Where Dask computes for `tenax grid`, and how such a run is stopped.
+
+
+@contextlib.contextmanager
+def on_cluster(address: str) -> Iterator[None]:
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=15)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {address}. Check the address, or leave out "
+            "--scheduler to use this machine."
+        ) from None
+    with client:
+        yield
+
+
+@contextlib.contextmanager
+def on_this_machine(workers: int | None) -> Iterator[None]:
+    """Use processes. Threads would wait for each other, since much of a cell's fit is Python."""
+    import dask
+
+    workers = workers or dask.system.CPU_COUNT
+    if sys.platform == "win32":
+        workers = min(workers, 61)  # Python refuses a larger pool there
+    # A forked worker has the libraries loaded, but another thread's locks would hang it.
+    method = "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
+    if workers == 1 or method == "fork":
+        _load_libraries()
+    if workers == 1:
+        with dask.config.set(scheduler="synchronous"):
+            yield
+        return
+    context = multiprocessing.get_context(method)
+    with ProcessPoolExecutor(workers, context, _prepare_worker) as pool:
+        # A first task forks all the workers, which must be before a file is open. If they are
+        # spawned, two now load their libraries, and the pool adds others as needed.
+        pool.submit(_load_libraries)
+        pool.submit(_load_libraries)
+        with dask.config.set(scheduler="processes", pool=pool, num_workers=workers, chunksize=1):
+            try:
+                yield
+            except BrokenProcessPool:
+                raise InputError(
+                    "A worker was killed, perhaps for lack of memory, and nothing was written. "
+                    "Run again with fewer --workers or --tile-cells."
+                ) from None
+
+
+def _load_libraries() -> None:
+    for name in ("tenaxlib.grid.tiles", "h5netcdf", "pint"):
+        importlib.import_module(name)
+
+
+def _prepare_worker() -> None:
+    for stop in STOPS:
+        if signal.getsignal(stop) is leave:
+            signal.signal(stop, signal.SIG_DFL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    if parent:
+        parent.join()
+        os._exit(1)
+
+
+@contextlib.contextmanager
+def scratch_in(parent: Path) -> Iterator[Path]:
+    """A folder for the workers to write to, which is removed even if they have not stopped."""
+    hidden = beside(parent.resolve() / "scratch")
+    folder = hidden / "open"
+    try:
+        folder.mkdir(parents=True)
+        yield folder
+    finally:
+        # A cluster finishes the tasks that it has begun. Now they cannot add a file.
+        with contextlib.suppress(OSError):
+            folder.rename(hidden / "closed")
+        shutil.rmtree(hidden, ignore_errors=True)
+
+
+def computed(work: list[Any], title: str) -> Any:
+    """Compute Dask's lazy objects, with a progress bar if there is a terminal."""
+    import dask
+
+    if not sys.stderr.isatty():
+        return dask.compute(*work)
+    if dask.config.get("scheduler", None) == "dask.distributed":
+        from distributed import progress
+
+        started = dask.persist(*work)
+        print(title, file=sys.stderr)
+        with contextlib.redirect_stdout(sys.stderr):  # the bar knows no other stream
+            progress(started, notebook=False)
+        return dask.compute(*started)
+    from tqdm.dask import TqdmCallback
+
+    with TqdmCallback(desc=title, leave=False, file=sys.stderr):
+        return dask.compute(*work)

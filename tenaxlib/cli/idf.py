@@ -1,24 +1,40 @@
-"""`tenax idf`."""
+"""`tenax fit` and `tenax idf`. The first is the second for one duration and TENAX."""
 
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from tenaxlib import Idf, Smev, Tenax, events_by_duration, read_record
-from tenaxlib import _checks as check
+from tenaxlib.analysis.depths import DepthOptions, with_b_zero
 from tenaxlib.analysis.tail import passed_tail_test
-from tenaxlib.cli import commands, outputs
-from tenaxlib.cli.inputs import chosen_durations, depth_options, is_given, shift_of
+from tenaxlib.cli import commands, curves, outputs
+from tenaxlib.cli.formats import as_csv
+from tenaxlib.cli.idf_text import curves_as_text, fit_as_data, idf_as_data
+from tenaxlib.cli.inputs import chosen_durations, depth_options, is_given, shift_of, shifts_of
 from tenaxlib.cli.options import ModelOptions
 from tenaxlib.cli.terminal import as_json, progress
 from tenaxlib.errors import InputError
+from tenaxlib.errors import checks as check
 from tenaxlib.events.durations import for_each
-from tenaxlib.report.formats import as_csv
-from tenaxlib.report.idf import idf_as_data, idf_as_text
-from tenaxlib.workflows import curves
-from tenaxlib.workflows.depths import with_b_zero
+from tenaxlib.events.sample import Events
 
 
-def run(given: commands.Idf, messages: list[str]) -> str:
+def run_fit(given: commands.Fit, messages: list[str]) -> str:
+    options = depth_options(given.results, given.paper)
+    shifts, _ = shifts_of(given.models, given.change, given.conventions)
+    options = replace(options, shifts=shifts)
+    record = read_record(*given.files, **given.reading.keywords())
+    conventions = given.conventions.keywords() | {"paper": given.paper}
+    events = events_by_duration(record, [given.duration or record.step], **conventions)
+    idf = Idf.fit(events, Tenax, replicates=0, paper=given.paper, **given.choices.keywords())
+    found, checks = _tables(idf, events, options, record.step, shifts_for_b_zero=shifts)
+    if given.json:
+        return as_json(fit_as_data(found, checks, options) | {"warnings": messages})
+    return curves_as_text(found, {}, options)
+
+
+def run_idf(given: commands.Idf, messages: list[str]) -> str:
     options = depth_options(given.results, given.paper, given.sliding)
     options = replace(options, shifts=shift_of(given.change))
     if len(set(options.periods)) < len(options.periods):
@@ -42,28 +58,43 @@ def run(given: commands.Idf, messages: list[str]) -> str:
             quantile = {name: test.threshold_quantile for name, test in tests.items()}
         choices = {"threshold_quantile": quantile, "censor_maxima": given.censor_maxima}
         idf = Idf.fit(events, Smev, replicates=0, **choices)
-    checks = curves.checks(idf, events, options)
-    with progress("Bootstrap", total=options.replicates * len(events)) as advance:
-        found = curves.curves_of(idf, events, options, advance)
-    found = {name: with_b_zero(depths) for name, depths in found.items()}
-    found = curves.finished(found, options, record.step)
-    table = curves.long_table(found)
+    found, checks = _tables(idf, events, options, record.step)
 
     contents = {}
     if given.csv:
-        contents[given.csv] = as_csv(table.dropna(axis=1, how="all"), marked=False)
+        table = curves.long_table(found).dropna(axis=1, how="all")
+        contents[given.csv] = as_csv(table, marked=False)
     if given.storm:
         storms = curves.storms(
             idf, events, options, record.step, given.storm_period, given.storm_peak
         )
         contents[given.storm] = as_csv(storms.reset_index(), marked=False)
     if given.plot:
-        from tenaxlib.report.figures import idf_figure, picture  # matplotlib is slow to load
+        from tenaxlib.cli.pages import (
+            idf_figure,  # matplotlib is slow to load
+            picture,  # matplotlib is slow to load
+        )
 
         contents[given.plot] = picture(idf_figure(curves.climates(found)), given.plot.suffix)
     outputs.write(contents)
-    result = idf_as_data(found, table, tests, checks, options) | {"warnings": messages}
-    return as_json(result) if given.json else idf_as_text(result, table)
+    if given.json:
+        return as_json(idf_as_data(found, tests, checks, options) | {"warnings": messages})
+    return curves_as_text(found, tests, options)
+
+
+def _tables(
+    idf: Idf,
+    events: dict[str, Events],
+    options: DepthOptions,
+    step: pd.Timedelta,
+    shifts_for_b_zero: pd.DataFrame | None = None,
+) -> tuple[curves.Curves, dict[str, pd.DataFrame]]:
+    """Each duration's depths with their intervals, and the checks on its model."""
+    checks = curves.checks(idf, events, options)
+    with progress("Bootstrap", total=options.replicates * len(events)) as advance:
+        found = curves.curves_of(idf, events, options, advance)
+    found = {name: with_b_zero(depths, shifts_for_b_zero) for name, depths in found.items()}
+    return curves.finished(found, options, step), checks
 
 
 def _check(given: commands.Idf, projected: bool) -> None:

@@ -9,10 +9,9 @@ import pandas as pd
 import typer
 
 from tenaxlib import Record, ensemble_shifts, read_daily_model
-from tenaxlib import _checks as check
-from tenaxlib._text import spell
-from tenaxlib.analysis.options import DepthOptions
+from tenaxlib.analysis.depths import DepthOptions
 from tenaxlib.analysis.projection import checked_shifts
+from tenaxlib.cli.commands import Fetch
 from tenaxlib.cli.options import (
     EnsembleOptions,
     EventOptions,
@@ -20,10 +19,15 @@ from tenaxlib.cli.options import (
     ResultOptions,
     numbers,
 )
-from tenaxlib.errors import DataWarning, InputError, blaming, rewording, warn
-from tenaxlib.io.climate.shifts import read_shifts
+from tenaxlib.cli.terminal import progress
+from tenaxlib.datasets.aadorf import fetch_aadorf
+from tenaxlib.errors import DataWarning, InputError, blaming, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.text import renamed_options, spell
+from tenaxlib.io.shifts import read_shifts
 from tenaxlib.models.base import checked_periods
 
+_OF_THE_MODEL = ("rain_column", "temperature_column", "rain_unit", "temperature_unit")
 _USUAL = ("10min", "30min", "1h", "3h", "6h", "12h", "24h")
 
 
@@ -65,7 +69,8 @@ def delta_mu_of(given: Any) -> Any:
 def shift_of(flags: ProjectionOptions) -> pd.DataFrame | None:
     """The one member that the flags describe; None if no change was given."""
     changes = {}
-    if (delta_mu := delta_mu_of(flags)) is not None:
+    delta_mu = delta_mu_of(flags)
+    if delta_mu is not None:
         flag = "--delta-mu" if flags.warming is None else "--warming"
         changes["delta_mu"] = check.number(flag, delta_mu)
     if flags.sigma_factor is not None:
@@ -125,22 +130,26 @@ def _from_days(given: EnsembleOptions, conventions: EventOptions) -> tuple[pd.Da
 
 def _read(given: EnsembleOptions, files: list[Path]) -> dict[str, pd.DataFrame]:
     pairs = given.select.split(",") if given.select else []
-    # The flags that it names would be taken for the gauge's.
-    with rewording(lambda message: re.sub("--(?=rain-|temperature-)", "--model-", str(message))):
+    flags = {name: f"model_{name}" for name in _OF_THE_MODEL}
+    with renamed_options(flags):
         return read_daily_model(
             *files,
             point=given.point,
             select=dict(pair.partition("=")[::2] for pair in pairs),
-            rain_column=given.model_rain_column,
-            temperature_column=given.model_temperature_column,
-            rain_unit=given.model_rain_unit,
-            temperature_unit=given.model_temperature_unit,
+            **{name: getattr(given, flag) for name, flag in flags.items()},
         )
 
 
 def _years(flag: str, text: str | None) -> tuple[int, int] | None:
     if text is None:
         return None
-    if not (found := re.fullmatch(r"\s*(\d+)\s*[-–,:]\s*(\d+)\s*", text)):
+    found = re.fullmatch(r"\s*(\d+)\s*[-–,:]\s*(\d+)\s*", text)
+    if not found:
         raise InputError(f"{flag} is {text!r}. Give the first and the last year: 1981-2020.")
     return int(found[1]), int(found[2])
+
+
+def run_fetch(given: Fetch, messages: list[str]) -> str:
+    """`tenax fetch`."""
+    with progress(given.name, unit="B", unit_scale=True) as advance:
+        return "\n".join(map(str, fetch_aadorf(given.url, progress=advance)))

@@ -2,21 +2,25 @@
 
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
 import typer
 
 from tenaxlib import read_record
-from tenaxlib._text import counted
-from tenaxlib.cli import outputs, provenance, sites
+from tenaxlib.analysis.depths import PRESENT
+from tenaxlib.cli import outputs
 from tenaxlib.cli.commands import Report
+from tenaxlib.cli.design import compare_with_model
+from tenaxlib.cli.design_text import design_as_text
+from tenaxlib.cli.formats import as_csv
 from tenaxlib.cli.inputs import chosen_durations, depth_options, shifts_of
+from tenaxlib.cli.pages import study_figures, study_page
+from tenaxlib.cli.study import STEPS, Log, Study, run_study
 from tenaxlib.cli.terminal import progress
-from tenaxlib.report.design import design_as_text
-from tenaxlib.report.figures import study_figures
-from tenaxlib.report.formats import as_csv
-from tenaxlib.report.page import study_page
-from tenaxlib.workflows.log import Log
-from tenaxlib.workflows.study import STEPS, run_study
-from tenaxlib.workflows.study_tables import study_tables
+from tenaxlib.errors.text import counted
+from tenaxlib.events.years import Calendar
+from tenaxlib.models.tenax import Tenax
+from tenaxlib.record.stamps import epoch_seconds
 
 _TABLES = (
     "design years parameters checks return_levels idf hook hindcast shifts projection warnings "
@@ -48,15 +52,15 @@ def run(given: Report, messages: list[str]) -> str:
         study = run_study(record, given.duration, options, given.split, log, advance)
 
     if study.design:
-        model_notes += sites.compare_with_model(study.design, shifts, given.models.point)
+        model_notes += compare_with_model(study.design, shifts, given.models.point)
 
     name = given.station or record.station or given.files[0].name
     tables = study_tables(study)
     figures = study_figures(study, tables)
     tables["warnings"] = log.table()
-    tables["settings"] = provenance.settings_table(given.context, name)
-    tables["inputs"] = provenance.inputs_table(inputs)
-    words = provenance.command_line(given.context, given.files)
+    tables["settings"] = outputs.settings_table(given.context, name)
+    tables["inputs"] = outputs.inputs_table(inputs)
+    words = outputs.command_line(given.context, given.files)
     page = study_page(study, tables, figures, station=name, command=words, model_notes=model_notes)
     # A table that this report lacks is removed, or it would pass for one of its own.
     contents = {path: as_csv(tables[n]) if n in tables else None for n, path in sheets.items()}
@@ -68,3 +72,85 @@ def run(given: Report, messages: list[str]) -> str:
     if study.design:
         return f"{design_as_text(study.design, study.design.headline)}\n\n{wrote}"
     return wrote
+
+
+# A study as tables. The page and the CSV files both show these, so they cannot disagree.
+
+
+def study_tables(study: Study) -> dict[str, pd.DataFrame]:
+    """The tables that this study has. Depths are in mm, periods in years, temperatures in °C."""
+    tables = {
+        "years": _years(study),
+        "parameters": _parameters(study),
+        "return_levels": _stacked(
+            {method: fit.table[PRESENT] for method, fit in study.fits.items()}
+        ),
+    }
+    if study.design:
+        tables["design"] = study.design.table.assign(windows=study.design.windows)
+    if study.checks is not None:
+        tables["checks"] = study.checks.reset_index()
+    climates = {"present": study.curves, "projected": study.future_curves}
+    if study.curves:
+        curves = [
+            rows.assign(climate=climate, method=method)
+            for climate, methods in climates.items()
+            for method, rows in methods.items()
+        ]
+        columns = ["climate", "method", "minutes", "period", *PRESENT, "intensity"]
+        tables["idf"] = pd.concat(curves, ignore_index=True)[columns]
+    if study.hook:
+        binned, regression, simulated = study.hook
+        table = binned.assign(regression=regression.depth(binned.index))
+        tables["hook"] = table.join(simulated.add_prefix("simulated_")).reset_index()
+    if study.scores is not None:
+        tables["hindcast"] = study.scores.reset_index()
+    if study.projections:
+        tables["shifts"] = next(iter(study.projections.values())).shifts.reset_index()
+        tables["projection"] = _projections(study)
+    return tables
+
+
+def _stacked(by_method: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(by_method, names=["method"]).reset_index()
+
+
+def _projections(study: Study) -> pd.DataFrame:
+    """Without a bootstrap, the interval is the members' spread, if there are several."""
+    table = _stacked({method: each.table for method, each in study.projections.items()})
+    several = len(next(iter(study.projections.values())).members) > 1
+    for end in ("lower", "upper"):
+        if not several:
+            table[f"ensemble_{end}"] = np.nan
+        if f"projected_{end}" not in table:
+            table[f"projected_{end}"] = table[f"ensemble_{end}"]
+            table[f"change_{end}"] = table[f"projected_{end}"] / table["present"] - 1
+    return table.rename(columns={"projected_lower": "lower", "projected_upper": "upper"})
+
+
+def _years(study: Study) -> pd.DataFrame:
+    events = study.events
+    rain = study.record.rain
+    conventions = study.conventions
+    calendar = Calendar(conventions["year_start"], conventions["season"])
+    wet = rain[rain > 0]
+    wet = wet[calendar.in_season(epoch_seconds(wet.index))]
+    by_year = wet.groupby(calendar.year(epoch_seconds(wet.index)))
+    table = events.coverage
+    assert table is not None
+    totals = by_year.agg(["sum", "max"]).reindex(table.index, fill_value=0.0)
+    table[["total", "largest_step"]] = totals[table["missing"] < table["steps"]]
+    lacking = pd.Series(np.isnan(events.temperature), events.table["year"]).groupby(level=0)
+    table["storms"] = lacking.size().reindex(events.years, fill_value=0)
+    table["without_temperature"] = lacking.sum().reindex(events.years, fill_value=0)
+    table["maximum"] = events.annual_maxima()
+    return table.reset_index()
+
+
+def _parameters(study: Study) -> pd.DataFrame:
+    rows = []
+    for method, fit in study.fits.items():
+        errors = fit.model.magnitude_fit.standard_errors if isinstance(fit.model, Tenax) else {}
+        for name, value in fit.model.parameters.items():
+            rows.append((method, name, value, errors.get(name) or np.nan))
+    return pd.DataFrame(rows, columns=["method", "parameter", "value", "standard_error"])

@@ -2,18 +2,20 @@
 
 import contextlib
 import json
-import warnings
+import signal
+import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import typer
 from tqdm import tqdm
 
-from tenaxlib.cli.workers import clearing_up_if_stopped
-from tenaxlib.datasets.download import DownloadError
-from tenaxlib.errors import InputError, MissingDataWarning, TenaxWarning
+from tenaxlib.datasets.aadorf import DownloadError
+from tenaxlib.errors import InputError, MissingDataWarning, TenaxWarning, listening
 
 _DELAY = 0.5  # seconds before a progress bar appears
+# Sent by `kill`, by a batch queue at its time limit, and by a terminal that closes.
+STOPS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
 _bars: list[tqdm] = []
 
 
@@ -22,7 +24,7 @@ def reporting() -> Iterator[list[str]]:
     """Print each warning once and collect it; turn our errors into a message and an exit code."""
     messages: list[str] = []
 
-    def show(message: Warning | str, *_: object) -> None:
+    def show(message: TenaxWarning) -> None:
         # Gaps and dropped years are bookkeeping: every real record has them.
         label = "Note" if isinstance(message, MissingDataWarning) else "Warning"
         if str(message) not in messages:
@@ -32,9 +34,7 @@ def reporting() -> Iterator[list[str]]:
                     bar.clear()  # its next update draws it again
             typer.echo(f"{label}: {message}", err=True)
 
-    with warnings.catch_warnings(), clearing_up_if_stopped():
-        warnings.simplefilter("always", TenaxWarning)
-        warnings.showwarning = show  # type: ignore[assignment]
+    with listening(show), clearing_up_if_stopped():
         try:
             yield messages
         except (InputError, DownloadError) as error:
@@ -58,3 +58,23 @@ def progress(title: str, **settings: Any) -> Iterator[Callable[[float], object]]
 
 def as_json(result: dict[str, Any]) -> str:
     return json.dumps(result, indent=2, allow_nan=False)
+
+
+@contextlib.contextmanager
+def clearing_up_if_stopped() -> Iterator[None]:
+    """Make a signal to stop leave the `with` blocks in order, as Ctrl-C does."""
+    is_main = threading.current_thread() is threading.main_thread()
+    # One that is ignored, as under nohup, stays so.
+    stops = [each for each in STOPS if is_main and signal.getsignal(each) is signal.SIG_DFL]
+    for stop in stops:
+        signal.signal(stop, leave)
+    try:
+        yield
+    finally:
+        for stop in stops:
+            signal.signal(stop, signal.SIG_DFL)
+
+
+def leave(number: int, _: object) -> None:
+    signal.signal(number, signal.SIG_IGN)  # `timeout` sends it twice
+    raise SystemExit(128 + number)

@@ -1,15 +1,19 @@
 """The paper's example: MeteoSwiss's gauge at Aadorf (Tänikon), 1981-2018."""
 
+import hashlib
+import os
 from collections.abc import Callable
 from pathlib import Path
 
-from tenaxlib.datasets.download import cache_folder, fetch, is_genuine
+import platformdirs
+
 from tenaxlib.errors import DataWarning, InputError, warn
 from tenaxlib.io.files import read_record
+from tenaxlib.io.saving import replace_files
 from tenaxlib.models.magnitude import Magnitude
 from tenaxlib.models.temperature import GeneralizedNormal
 from tenaxlib.models.tenax import Tenax
-from tenaxlib.record import Record
+from tenaxlib.record.record import Record
 
 FOLDER_URL = (
     "https://raw.githubusercontent.com/PetrVey/pyTENAX/"
@@ -80,10 +84,106 @@ def aadorf() -> Record:
             f"The Aadorf record is not in {_paths()[0].parent}. Download it with "
             "'tenax fetch aadorf', or use the digitised datasets.observed_events('aadorf')."
         )
-    if others := [path.name for path in _paths() if not is_genuine(path, CHECKSUMS[path.name])]:
+    others = [path.name for path in _paths() if not is_genuine(path, CHECKSUMS[path.name])]
+    if others:
         warn(
             DataWarning,
             f"The checksum of {' and '.join(others)} in the cache is not the published one, so "
             "this may not be the authors' record. Delete the cached copy and fetch it again.",
         )
     return read_record(*_paths())
+
+
+# Download a file so that it appears whole and checked, or not at all.
+
+_TIMEOUT = 60  # seconds without a byte
+_LARGEST = 200 * 2**20
+_BUSY = (429, 500, 502, 503, 504)
+
+
+class DownloadError(OSError):
+    """A file could not be downloaded. The message names the cause and the remedy."""
+
+
+def blob_id(content: bytes) -> str:
+    """Git's checksum of a file, which is the one published for the Aadorf record."""
+    return hashlib.sha1(b"blob %d\0%b" % (len(content), content)).hexdigest()
+
+
+def cache_folder() -> Path:
+    """Where downloads are kept: TENAXLIB_CACHE, or else the user's cache folder."""
+    return Path(os.environ.get("TENAXLIB_CACHE") or platformdirs.user_cache_dir("tenaxlib", False))
+
+
+def is_genuine(path: Path, checksum: str) -> bool:
+    return path.is_file() and blob_id(path.read_bytes()) == checksum
+
+
+def fetch(url: str, target: Path, checksum: str, progress: Callable[[int], object]) -> bool:
+    """Download `target` unless it is already there, and return whether it was downloaded.
+
+    `checksum` is the file's git blob id, and `progress` is called with the bytes received since
+    its last call. A failure raises OSError, and leaves no partial file.
+    """
+    if is_genuine(target, checksum):
+        return False
+    if target.exists():
+        raise DownloadError(
+            f"{target} exists but has the wrong checksum. Move or delete it, and fetch again."
+        )
+    content = _receive(url, target, progress)
+    found = blob_id(content)
+    if found != checksum:
+        raise DownloadError(
+            f"{url} has the wrong checksum ({found}, not {checksum}), so it was not kept "
+            f"in {target.parent}. Try again; if that fails too, the file has changed or a "
+            "proxy is replacing it."
+        )
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        replace_files({target: content})
+    except OSError as error:
+        raise DownloadError(
+            f"{target} cannot be written ({error.strerror}). Set TENAXLIB_CACHE to a folder "
+            "that you can write to."
+        ) from None
+    return True
+
+
+def _receive(url: str, target: Path, progress: Callable[[int], object]) -> bytes:
+    import requests
+    from urllib3.util import Retry
+
+    patience = Retry(
+        connect=0,
+        read=0,
+        status=4,
+        status_forcelist=_BUSY,
+        backoff_factor=4,
+        retry_after_max=120,
+        raise_on_status=False,
+    )
+    elsewhere = f"or download the file elsewhere and save it in the cache folder, as {target}."
+    content = bytearray()
+    try:
+        with requests.Session() as session:
+            for scheme in ("http://", "https://"):
+                session.mount(scheme, requests.adapters.HTTPAdapter(max_retries=patience))
+            response = session.get(url, timeout=_TIMEOUT, stream=True)
+            if not response.ok:
+                is_busy = response.status_code in _BUSY
+                raise DownloadError(
+                    f"The server of {url} answers {response.status_code} ({response.reason}). "
+                    f"{'It is busy, so try again later' if is_busy else 'Check the address'}, "
+                    f"{elsewhere}"
+                )
+            for chunk in response.iter_content(2**16):
+                content += chunk
+                progress(len(chunk))
+                if len(content) > _LARGEST:
+                    break
+    except requests.RequestException as error:
+        raise DownloadError(
+            f"{url} cannot be downloaded ({error}). Check the network and try again, {elsewhere}"
+        ) from None
+    return bytes(content)

@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Duration
-from tenaxlib._text import spell
 from tenaxlib.errors import InputError
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Duration
+from tenaxlib.errors.text import spell
 from tenaxlib.events.sample import Events, UndatedEvents
 
 FOLDER = Path(__file__).parent / "gauges"

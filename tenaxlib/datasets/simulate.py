@@ -1,19 +1,140 @@
-"""Simulated events and records whose true model is known. None of this is observed."""
+"""Simulated weather, events, records and grids whose true model is known. None is observed.
+
+A storm is a few spells of steady rain with pauses between them, and one burst that holds the
+peak. The constants were set on long simulations, so that with the published Aadorf model the
+annual total is plausible and SMEV's return levels from 1 h to 24 h are near the published ones.
+They are not a fitted rainfall model. Lengths are in 10-minute steps.
+"""
+
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats
-from tenaxlib.datasets import weather
 from tenaxlib.datasets.aadorf import published_model
 from tenaxlib.errors import InputError
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints, require_extra
 from tenaxlib.events.sample import Events
 from tenaxlib.models.temperature import GeneralizedNormal
 from tenaxlib.models.tenax import Tenax
-from tenaxlib.quality import COLDEST, HOTTEST
-from tenaxlib.record import Record
+from tenaxlib.record.quality import COLDEST, HOTTEST
+from tenaxlib.record.record import Record
+
+WET = 0.1  # mm
+_APART = 156  # 26 h between storms, so that neither they nor their temperature windows touch
+_SPELLS, _SPELL_LENGTH, _PAUSE = 3.6, 15.0, 45.0  # means
+_LONGEST_PAUSE = 138
+_STEADY, _STEADY_SPREAD = 0.63, 0.3  # mm in a step; the spread of its logarithm
+_BURST, _BURST_SPREAD = 0.85, 0.35  # steps in which the burst falls to 1/e; as above
+_LONE_SHOWERS = 0.13  # the chance that a long dry spell holds one wet step, too short for a storm
+
+# Rounded from the hourly temperature at Aadorf, 1981-2018 (MeteoSwiss).
+_ANNUAL_AMPLITUDE, _COLDEST_DAY = 9.1, 15  # °C; day of the year
+_DAILY_AMPLITUDE = 3.2
+_WARMEST_HOUR = 14
+_ANOMALY_SD, _DAY_TO_DAY = 3.6, 0.8  # °C; correlation
+_WINDOW = 24  # hours
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where it rains."""
+
+    steps: int
+    start: Ints  # of each spell
+    length: Ints
+    storm: Ints
+    peak: Ints  # of each storm
+    lone: Ints
+
+
+def arrange(storms: int, steps: int, rng: np.random.Generator) -> Layout:
+    room = steps / storms - _APART  # storms have fewer spells where they are crowded
+    spells = rng.geometric(1 / np.clip(room / 160, 1, _SPELLS), storms)
+    storm = np.repeat(np.arange(storms), spells)
+    first = spells.cumsum() - spells
+    length = 3 + rng.exponential(_SPELL_LENGTH - 3, len(storm)).astype(np.int64)
+    pause = np.minimum(rng.exponential(_PAUSE, len(storm)), _LONGEST_PAUSE).astype(np.int64)
+    pause[first] = _APART
+    spare = steps - (length + pause).sum() - _APART
+    if spare < 0:
+        raise InputError("The storms do not fit into the years. Lower n, or simulate more years.")
+    pause[first] += np.diff(np.sort(rng.integers(0, spare + 1, storms)), prepend=0)
+    start = (pause + length).cumsum() - length
+    main = first + rng.integers(0, spells)
+    peak = start[main] + rng.integers(0, length[main] - 2)  # two wet steps always follow it
+    lonely = first[(pause[first] > 2 * _APART) & (rng.random(storms) < _LONE_SHOWERS)]
+    return Layout(steps, start, length, storm, peak, start[lonely] - pause[lonely] // 2)
+
+
+def spread_evenly(values: Floats) -> Floats:
+    """A number from 0 to 1 for each value, such that any run of similar values covers the range.
+
+    Steps of the golden ratio around a circle never bunch. The largest value gets one half.
+    """
+    golden_ratio = (1 + 5**0.5) / 2
+    ranks = (-values).argsort(kind="stable").argsort()
+    return (0.5 + ranks * golden_ratio) % 1
+
+
+def fill(
+    layout: Layout, peaks: Floats, resolution: float, rng: np.random.Generator, typical: bool
+) -> Floats:
+    """The depth in every step. No step of a storm exceeds its peak, and none before equals it."""
+
+    def gauged(depth: Floats) -> Floats:
+        return np.maximum((np.rint(depth / resolution) * resolution).round(10), WET)
+
+    peaks = gauged(peaks)
+    spell = np.repeat(np.arange(len(layout.start)), layout.length)
+    step = np.arange(len(spell)) + (layout.start + layout.length - layout.length.cumsum())[spell]
+    storm = layout.storm[spell]
+    peak = peaks[storm]
+    since = step - layout.peak[storm]
+
+    steady = _STEADY * rng.lognormal(0, _STEADY_SPREAD, len(peaks))
+    steady = 1 / (1 / steady + 1 / peaks)  # always below the peak
+    width = _BURST * rng.lognormal(0, _BURST_SPREAD, len(peaks))
+    if typical:  # the few heaviest storms must not all be broad, or all narrow, by chance
+        width = _BURST * np.exp(_BURST_SPREAD * scipy.special.ndtri(spread_evenly(peaks)))
+    burst = peak * np.exp(-np.abs(since) / width[storm])
+    depth = gauged(np.maximum(steady[storm] * rng.gamma(3, 1 / 3, len(step)), burst))
+    depth = np.minimum(depth, np.where(since < 0, (peak - resolution).round(10), peak))
+
+    rain = np.zeros(layout.steps)
+    rain[step] = np.where(depth < WET, 0, depth)
+    rain[layout.peak] = peaks
+    rain[layout.lone] = WET
+    return rain
+
+
+def thermometer(layout: Layout, drawn: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Hourly readings from 1 January, and the `drawn` temperatures in the order of the storms.
+
+    The warmest draw goes to the storm with the warmest weather, and so on down. The weather is
+    then nudged, so that its mean over the day before each peak is exactly that storm's draw.
+    """
+    hours = layout.steps // 6
+    peak_hours = (layout.peak + 2) // 6  # the nearest; the earlier on a tie
+    hour = np.arange(hours)
+    summer = -np.cos(2 * np.pi * (hour / 24 - _COLDEST_DAY) / 365.2425)
+    afternoon = np.cos(2 * np.pi * (hour - _WARMEST_HOUR) / 24)
+    shocks = rng.normal(0, _ANOMALY_SD * np.sqrt(1 - _DAY_TO_DAY**2), hours // 24 + 1)
+    anomaly = scipy.signal.lfilter([1], [1, -_DAY_TO_DAY], shocks)
+    climate = _ANNUAL_AMPLITUDE * summer + np.interp(hour / 24, np.arange(len(anomaly)), anomaly)
+    readings = drawn.mean() + climate * drawn.std() / climate.std()
+    readings += _DAILY_AMPLITUDE * (1 + 0.45 * summer) * afternoon
+
+    means = readings[peak_hours[:, None] - np.arange(_WINDOW + 1)].mean(axis=1)
+    matched = np.sort(drawn)[means.argsort().argsort()]
+    edges = np.column_stack([peak_hours - _WINDOW, peak_hours]).ravel()
+    return readings + np.interp(hour, edges, np.repeat(matched - means, 2)), matched
+
+
+# Simulated events and records whose true model is known. None of this is observed.
 
 # The second half of the Aadorf record against the first (Section 3.2 of Marra et al. 2024).
 _DELTA_MU = 0.46
@@ -115,8 +236,8 @@ def _record(
 ) -> Record:
     start = check.whole("start", start, least=1)
     check.whole("The last year", start + sum(n for _, n in periods) - 1, least=1, most=9999)
-    if check.number("resolution", resolution, above=0) > weather.WET:
-        raise InputError(f"resolution is {resolution}. Give {weather.WET} mm or less.")
+    if check.number("resolution", resolution, above=0) > WET:
+        raise InputError(f"resolution is {resolution}. Give {WET} mm or less.")
     rng = check.generator(seed)
     rain = []
     temperature = []
@@ -132,14 +253,14 @@ def _record(
         expected = model.n * years
         # A binomial count has half of Poisson's variance, about what Aadorf's yearly counts show.
         count = max(round(expected) if typical else rng.binomial(round(2 * expected), 0.5), 1)
-        layout = weather.arrange(count, 6 * hours, rng)
+        layout = arrange(count, 6 * hours, rng)
         drawn = _typical(model, count, rng) if typical else model.temperature.sample(count, rng)
-        readings, drawn = weather.thermometer(layout, drawn, rng)
+        readings, drawn = thermometer(layout, drawn, rng)
         if typical:
             peaks = _typical_depths(model, drawn)
         else:
             peaks = model.magnitude.quantile(rng.random(count), drawn)
-        rain.append(weather.fill(layout, peaks, resolution, rng, typical))
+        rain.append(fill(layout, peaks, resolution, rng, typical))
         temperature.append(readings.clip(COLDEST, HOTTEST).round(1))
         year += years
     return Record(_series(rain, start, "10min"), _series(temperature, start, "1h"), question=False)
@@ -156,7 +277,7 @@ def _typical(model: Tenax, count: int, rng: np.random.Generator) -> Floats:
 def _typical_depths(model: Tenax, temperatures: Floats) -> Floats:
     """Depths at evenly spaced ranks of the model's distribution, each beside a temperature."""
     # Storms of about the same temperature get chances from all over the range 0 to 1.
-    rough = model.magnitude.quantile(weather.spread_evenly(temperatures), temperatures)
+    rough = model.magnitude.quantile(spread_evenly(temperatures), temperatures)
     # The largest of those still depend on luck. So keep their order, and take the sizes from
     # the distribution of all the storms together.
     grid = np.geomspace(0.001, 1000, 600)
@@ -170,3 +291,58 @@ def _series(pieces: list[Floats], start: int, step: str) -> pd.Series:
     first = pd.Timestamp(np.datetime64(start - 1970, "Y").astype("M8[s]"))
     index = pd.date_range(first, periods=len(values), freq=step, unit="s")
     return pd.Series(values, index, copy=False)
+
+
+# A simulated grid of hourly rain and temperature, laid out like a climate model's output.
+
+_SLOT = 120  # hours; each holds one storm, so there are 73 a year
+_PROFILE = np.array([0.1, 0.2, 0.15, 0.4, 1.0, 0.5, 0.25, 0.1, 0.15, 0.1])  # of the peak hour
+
+
+def simulate_grid(
+    rows: int = 8, columns: int = 12, years: int = 30, *, seed: int = 0, start: int = 1991
+) -> Any:
+    """Simulate an xarray Dataset with `pr` and `tas` on the 365-day calendar.
+
+    A storm's peak hour is twice the depth that the Aadorf model draws at that day's temperature.
+    The cells are independent. They get 8 °C colder from south to north, and half as wet again
+    from west to east.
+
+    Examples
+    --------
+    >>> dict(tx.datasets.simulate_grid(2, 3, years=1).sizes)
+    {'time': 8760, 'lat': 2, 'lon': 3}
+    """
+    require_extra("grid", "xarray")
+    import xarray
+
+    shape = check.whole("rows", rows, least=1), check.whole("columns", columns, least=1)
+    hours = np.arange(1, 8760 * check.whole("years", years, least=1) + 1)
+    rng = check.generator(seed)
+    slots = hours[::_SLOT, None, None]
+    climate = np.linspace(14, 6, rows)[:, None] - 8 * np.cos(2 * np.pi * (slots / 8760 - 0.05))
+    weather = climate + rng.normal(0, 2.5, (len(slots), *shape))
+    peaks = published_model().magnitude.quantile(rng.random(weather.shape), weather)
+    peaks *= 2 * np.linspace(0.8, 1.2, columns)
+    rain = np.zeros((len(slots), _SLOT, *shape), dtype=np.float32)
+    rain[:, 50 : 50 + len(_PROFILE)] = peaks[:, None] * _PROFILE[:, None, None] / 3600
+    daily_cycle = -3 * np.cos(2 * np.pi * (hours - 3) / 24).astype(np.float32)
+    warmth = (weather + 273.15).astype(np.float32).repeat(_SLOT, axis=0)
+    warmth += daily_cycle[:, None, None]
+    axes = ("time", "lat", "lon")
+    clock = {
+        "units": f"hours since {check.whole('start', start, least=1):04}-01-01",
+        "calendar": "noleap",
+    }
+    return xarray.Dataset(
+        {
+            "pr": (axes, rain.reshape(-1, *shape), {"units": "kg m-2 s-1"}),
+            "tas": (axes, warmth, {"units": "K"}),
+        },
+        coords={
+            "time": ("time", hours - 1, clock),
+            "lat": ("lat", 45 + 0.25 * np.arange(rows), {"units": "degrees_north"}),
+            "lon": ("lon", 5 + 0.25 * np.arange(columns), {"units": "degrees_east"}),
+        },
+        attrs={"source": "Simulated by tenaxlib. None of this is observed."},
+    )

@@ -1,29 +1,31 @@
-"""Turn each gauge into its events by duration, and set aside those that cannot serve."""
+"""Step 1: turn each gauge into its events by duration, and set aside those that cannot serve."""
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats
-from tenaxlib._text import counted, name_key, spell
-from tenaxlib.analysis.consistency import sliding_factor
+from tenaxlib.analysis.depths import sliding_factor
 from tenaxlib.errors import (
     DataWarning,
     FitError,
     InputError,
     MissingDataWarning,
     NoOverlapError,
+    collected,
+    pass_on,
     quietly,
-    recorded,
     warn,
 )
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats
+from tenaxlib.errors.text import counted, name_key, spell, spell_years
 from tenaxlib.events.durations import by_name, events_by_duration, for_each
 from tenaxlib.events.sample import Events
-from tenaxlib.record import Record
+from tenaxlib.record.record import Record
 
 Source = Record | Mapping[Any, Events]  # a gauge as it is given: its record, or events by duration
 FEWEST_YEARS = 4
@@ -156,15 +158,15 @@ def _from_record(
     covariate = conventions["covariate"]
     if covariate == "dew-point" and record.dew_point is None:
         covariate = None
-    with recorded() as caught:
+    with collected() as caught:
         events = find(covariate)
     _require_fittable(list(events.values()))
     notes = list(record.notes)
     for warning in caught:
-        if issubclass(warning.category, MissingDataWarning):
-            notes.append(str(warning.message))
+        if isinstance(warning, MissingDataWarning):
+            notes.append(str(warning))
         else:
-            warn(warning.category, str(warning.message))
+            pass_on(warning)
     dew_points = {}
     if with_dew_point and covariate == "air" and record.dew_point is not None:
         with quietly():
@@ -195,3 +197,87 @@ def _require_fittable(events: list[Events]) -> None:
                 f"Its heaviest storms all peak at {' or '.join(f'{x:g}' for x in heaviest)} mm. "
                 "Check that the values are depths, and not wet-or-dry flags or capped."
             )
+
+
+# Keep one gauge from spoiling a region: copies, and thermometers that tell nothing.
+
+_LEAST_SPREAD = 0.3  # °C; the temperatures of a year's storms vary more, even at the equator
+
+
+def without_copies(gauges: list[Gauge]) -> tuple[list[Gauge], dict[str, str]]:
+    """The gauges, and the reason for each that repeats one with as many years or more."""
+    years = np.unique(np.concatenate([gauge.years for gauge in gauges]))
+    ranked = sorted(gauges, key=lambda gauge: -len(gauge.years))
+    prints = np.array([_fingerprint(gauge, years) for gauge in ranked])
+    copies = {}
+    for number, gauge in enumerate(ranked):
+        gaps = np.abs(prints[:number] - prints[number])
+        shared = np.isfinite(gaps).sum(axis=1)
+        alike = (gaps < 0.005).sum(axis=1)
+        twins = [ranked[each] for each in np.flatnonzero((shared >= 6) & (alike >= 0.7 * shared))]
+        same = [twin for twin in twins if twin.step == gauge.step]
+        if same:
+            copies[gauge.name] = (
+                f"It has the same storms as {same[0].name}, so it is a copy and no neighbour. "
+                "Give each gauge once, with all its years under one name."
+            )
+        elif twins:
+            warn(
+                DataWarning,
+                f"{gauge.name} has the same storms as {twins[0].name} at another step, so their "
+                "years count twice. Give only the finer record.",
+            )
+    return [gauge for gauge in gauges if gauge.name not in copies], copies
+
+
+def _fingerprint(gauge: Gauge, years: Floats) -> Floats:
+    """ln of each year's three heaviest storms, and NaN for a year that the gauge lacks."""
+    events = gauge.events[max(gauge.events)]
+    found = np.full((len(years), 3), np.nan)
+    for row, year in zip(found, years, strict=True):
+        heaviest = np.sort(events.depth[events.year == year])[::-1][:3]
+        row[: len(heaviest)] = np.log(heaviest)
+    return found.ravel()
+
+
+def with_sound_thermometers(gauges: list[Gauge]) -> list[Gauge]:
+    """The gauges, less the temperatures that hardly vary or that cover too few storms."""
+    spreads = [np.nanstd(gauge.temperatures[gauge.step]) for gauge in gauges if gauge.temperatures]
+    usual = float(np.median(spreads)) if spreads else 0.0
+    least = max(_LEAST_SPREAD, usual / 5)
+    screened = []
+    for gauge in gauges:
+        temperatures, doubt = _screened(gauge, gauge.temperatures, least)
+        if doubt:
+            warn(DataWarning, f"The temperature at {gauge.name} {doubt}", [gauge.name])
+        dew_points, _ = _screened(gauge, gauge.dew_points, _LEAST_SPREAD)
+        screened.append(replace(gauge, temperatures=temperatures, dew_points=dew_points))
+    return screened
+
+
+def _screened(
+    gauge: Gauge, values: dict[int, Floats], least: float
+) -> tuple[dict[int, Floats], str]:
+    """What can be used of a gauge's `values`, and why the rest cannot."""
+    if len(values) < len(gauge.events):
+        return {}, ""
+    by_year = pd.Series(values[gauge.step]).groupby(gauge.events[gauge.step].year)
+    spread = by_year.std()[by_year.count() >= 8]
+    dead = spread.index[spread < least].tolist()
+    doubt = ""
+    if dead:
+        doubt = (
+            f"hardly varies in {spell_years(dead)}, and is left out there. Check the thermometer."
+        )
+    kept = {}
+    for length, events in gauge.events.items():
+        kept[length] = np.where(np.isin(events.year, dead), np.nan, values[length])
+        known = np.isfinite(kept[length])
+        heavy = events.depth >= np.quantile(events.depth, 0.9)
+        if min(known.mean(), known[heavy].mean()) < 0.5:
+            return {}, (
+                f"{doubt or 'has long gaps.'} It covers under half of the storms, or of the heavy "
+                "ones, so the gauge takes part with its rain alone. Fill the gaps from a "
+                "thermometer nearby."
+            )
+    return kept, doubt

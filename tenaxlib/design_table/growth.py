@@ -15,10 +15,10 @@ from functools import cached_property
 
 import numpy as np
 
-from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.resampling import normal_scores
-from tenaxlib._numerics.weibull_shared import UNIT, Tail, fit_shared_slope
+from tenaxlib._numerics.weibull import UNIT, Tail, fit_shared_slope
 from tenaxlib.errors import FitWarning, warn
+from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.events.sample import Events, year_positions
 from tenaxlib.models.base import attempt
 from tenaxlib.models.buckets import spread_ties

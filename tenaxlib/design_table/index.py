@@ -10,7 +10,7 @@ is taken away. Both are variances, and the true scatter is what the noise leaves
 
 import numpy as np
 
-from tenaxlib._checks import Flags, Floats
+from tenaxlib.errors.checks import Flags, Floats
 
 _FEWEST_GAUGES = 4  # fewer cannot tell the noise from a true scatter
 _CHANCE = 1.5  # standard errors; the further a gauge lies beyond these, the less it is moved

@@ -20,27 +20,41 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Duration, Floats, Ints
 from tenaxlib._numerics.resampling import draw_counts, fewest_replicates
-from tenaxlib._text import spell
-from tenaxlib.analysis.consistency import interpolated, sliding_factor
-from tenaxlib.analysis.options import DepthOptions
+from tenaxlib.analysis.depths import DepthOptions, interpolated, sliding_factor, smoothed
 from tenaxlib.analysis.projection import Shifts, checked_shifts
-from tenaxlib.design_table import advice
-from tenaxlib.design_table.gauges import Gauge, Source, by_station, gauges_from
-from tenaxlib.design_table.growth import Sample, temperatures_say
+from tenaxlib.design_table.gauges import (
+    Gauge,
+    Source,
+    by_station,
+    gauges_from,
+    with_sound_thermometers,
+    without_copies,
+)
+from tenaxlib.design_table.growth import Pool, Sample, temperatures_say
 from tenaxlib.design_table.index import shrinkage
 from tenaxlib.design_table.places import Positions, neighbourhoods, placed
 from tenaxlib.design_table.result import Design
-from tenaxlib.design_table.screening import with_sound_thermometers, without_copies
-from tenaxlib.design_table.shared import shared_curves
 from tenaxlib.design_table.sites import Curves, Site, checked_ratios, slopes_to_borrow
-from tenaxlib.design_table.stations import PERIOD, described, gev_floor, steepness, with_homogeneity
+from tenaxlib.design_table.stations import (
+    PERIOD,
+    described,
+    gev_floor,
+    judge_failures,
+    steepness,
+    warn_of_depths,
+    warn_of_region,
+    warn_of_skipped,
+    with_homogeneity,
+)
+from tenaxlib.design_table.warming import log_factors
 from tenaxlib.errors import FitError, InputError
-from tenaxlib.events.durations import minutes, names
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Duration, Floats, Ints
+from tenaxlib.errors.text import spell
+from tenaxlib.events.durations import for_each, minutes, names
 from tenaxlib.events.ordinary import check_conventions
-from tenaxlib.record import Record
+from tenaxlib.record.record import Record
 
 PERIODS = (2, 5, 10, 20, 50, 100)
 _FOR_THE_NOISE = 200  # resamples behind the shrinkage and the test of homogeneity
@@ -141,10 +155,10 @@ def design(
     advance = progress and (lambda share: progress(share / len(regions)))
     parts = [_design(region, shown, shares, options, advance) for region in regions]
     result = Design.joined(parts, skipped)
-    advice.warn_of_skipped(result.skipped)
+    warn_of_skipped(result.skipped)
     for part in parts:
-        advice.warn_of_region(part.stations, warming=shifts is not None)
-    advice.warn_of_depths(result.stations, result.table)
+        warn_of_region(part.stations, warming=shifts is not None)
+    warn_of_depths(result.stations, result.table)
     return result
 
 
@@ -240,7 +254,7 @@ def _design(
 
     shared, b = shared_curves(gauges, _ladder(gauges), years, counts, periods, options, progress)
     solved = np.isfinite((shared["growth"] + shared.get("blend", 0)).sum(axis=(1, 2)))
-    advice.judge_failures(solved)
+    judge_failures(solved)
     factors = {name: values[solved] for name, values in shared.items()}
     growth = factors.pop("growth")
 
@@ -307,3 +321,63 @@ def _steepness(gauge: Gauge, durations: Floats, years: Ints, counts: Ints) -> Fl
     samples = [Sample(gauge.name, events, years, counts) for events in gauge.events.values()]
     steep = np.array([steepness(sample) for sample in samples])
     return interpolated(steep, gauge.durations, durations).mean(axis=0)
+
+
+# What a region's gauges share at each duration: the growth curve and the factors for warming.
+
+
+def shared_curves(
+    gauges: list[Gauge],
+    ladder: list[int],
+    years: Ints,
+    counts: Ints,
+    periods: Floats,
+    options: DepthOptions,
+    progress: Callable[[float], object] | None,
+) -> tuple[dict[str, Floats], list[float]]:
+    """ln of the `growth` and of each form's factor, by row, duration and period; and each b.
+
+    Only the fine gauges have the short durations. They tell how a curve changes from a longer
+    duration to a shorter one, and all the gauges tell where it starts from.
+    """
+
+    @functools.cache
+    def fitted(group: tuple[Gauge, ...], length: int) -> tuple[dict[str, Floats], float]:
+        air, dew = [], []
+        for gauge in group:
+            about = gauge.name, gauge.events[length], years
+            air.append(Sample(*about, counts, gauge.temperatures.get(length)))
+            if options.shifts is not None and gauge.dew_points:
+                dew.append(Sample(*about, counts[:1], gauge.dew_points[length]))
+        pool = Pool(air, periods)
+        curves = {"growth": pool.log_growth()}
+        if options.shifts is not None:
+            curves |= log_factors(pool, Pool(dew, periods), options.shifts, length)
+        return curves, pool.b
+
+    def having(length: int) -> tuple[Gauge, ...]:
+        return tuple(gauge for gauge in gauges if length in gauge.events)
+
+    found: dict[int, dict[str, Floats]] = {}
+    lengths = {spell(length): length for length in reversed(ladder)}
+
+    def add(name: str) -> float:
+        group = having(lengths[name])
+        here, b = fitted(group, lengths[name])
+        anchors = [longer for longer in found if set(group) <= set(having(longer))]
+        if anchors:
+            there, _ = fitted(group, min(anchors))
+            start = found[min(anchors)]
+            here = {key: start[key] + here.get(key, 0) - there.get(key, 0) for key in start}
+        found[lengths[name]] = here
+        if progress:
+            progress(1 / len(ladder))
+        return b
+
+    slopes = list(for_each(lengths, add).values())[::-1]
+    evidence = np.array([sum(len(gauge.years) for gauge in having(length)) for length in ladder])
+    curves = {}
+    for key in set.intersection(*map(set, found.values())):
+        values = np.stack([found[length][key] for length in ladder], axis=1)
+        curves[key] = smoothed(values, np.array(ladder), evidence)
+    return curves, slopes

@@ -11,14 +11,14 @@ import pandas as pd
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats
 from tenaxlib._numerics.globe import kilometres
 from tenaxlib._numerics.resampling import normal_scores
-from tenaxlib._text import agreeing
 from tenaxlib.design_table.gauges import Gauge
 from tenaxlib.design_table.sites import Site
 from tenaxlib.errors import DataWarning, InputError, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats
+from tenaxlib.errors.text import agreeing
 
 Positions: TypeAlias = Mapping[Any, tuple[float, float]] | pd.DataFrame
 _FARTHEST = 120  # km from the nearest gauge: about as far as a place has been tested
@@ -104,7 +104,8 @@ def site_between(
             f"A place without a gauge needs {_FEWEST_GAUGES} gauges with positions, and there are "
             f"{len(known)}. Give their positions, or take the nearest gauge as the site."
         )
-    if unplaced := [site.name for site in sites if not site.location]:
+    unplaced = [site.name for site in sites if not site.location]
+    if unplaced:
         warn(
             DataWarning,
             f"For {name}: {', '.join(unplaced)} {agreeing(len(unplaced), 'have')} no position, and "

@@ -7,19 +7,18 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Duration, Ints
 from tenaxlib._numerics.globe import kilometres
-from tenaxlib._text import Summarised, counted, spell, spell_minutes
-from tenaxlib.analysis.consistency import interpolated
-from tenaxlib.design_table import advice
+from tenaxlib.analysis.depths import interpolated
 from tenaxlib.design_table.gauges import Gauge, station_called
 from tenaxlib.design_table.growth import annual_period
 from tenaxlib.design_table.places import checked_position, site_between
 from tenaxlib.design_table.sites import Curves, Site
-from tenaxlib.design_table.stations import described, in_words
+from tenaxlib.design_table.stations import described, in_words, warn_of_depths
 from tenaxlib.design_table.storms import alternating_block_storm, chicago_storm, euler_storm
 from tenaxlib.errors import FitError, InputError, quietly
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Duration, Ints
+from tenaxlib.errors.text import Summarised, counted, spell, spell_minutes
 from tenaxlib.models.gev import Gev
 
 StormKind = Literal["chicago", "alternating-block", "euler-2"]
@@ -139,7 +138,7 @@ class Design(Summarised):
         here = stations[["latitude", "longitude"]].to_numpy()
         region = region.assign(distance=kilometres(here, positions)[0])
         if len(self.stations) > 1:  # a lone gauge was judged when it was designed
-            advice.warn_of_depths(stations, table)
+            warn_of_depths(stations, table)
         return replace(
             self,
             table=table,

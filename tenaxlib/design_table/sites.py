@@ -9,14 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Duration, Floats
 from tenaxlib._numerics.resampling import normal_scores, spread_ends
-from tenaxlib._text import spell
-from tenaxlib.analysis.consistency import SLOPES, consistent, interpolated, sliding_factor
-from tenaxlib.analysis.options import DepthOptions
+from tenaxlib.analysis.depths import SLOPES, DepthOptions, consistent, interpolated, sliding_factor
 from tenaxlib.design_table.warming import CLAUSIUS_CLAPEYRON, australian_factor
 from tenaxlib.errors import InputError
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Duration, Floats
+from tenaxlib.errors.text import spell
 from tenaxlib.events.durations import names
 
 # Rain alone cannot see that warm storms have the heavier tail. At 100 years that has cost 11 % in
@@ -106,7 +105,8 @@ class Curves:
         nothing = [np.full(len(table), np.nan)] * 3
         projected = recommended = shared_b = dew_point = nothing
         degrees = np.nan
-        if (shifts := self.options.shifts) is not None:
+        shifts = self.options.shifts
+        if shifts is not None:
             degrees = shifts["delta_mu"].median()
             rule = self.factors["rule"]
             recommended = future(np.maximum(self.factors["blend"], rule))

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 import scipy
-from scipy import sparse
+from scipy import optimize, sparse
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Duration, Floats, Ints
-from tenaxlib._text import spell
 from tenaxlib.errors import CrossingWarning, FitError, InputError, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Duration, Floats, Ints
+from tenaxlib.errors.text import spell
 from tenaxlib.events.durations import minutes
 
 _MOST_STEPS = 7200  # five days of minutes
@@ -61,11 +61,12 @@ def chicago_storm(
         rain = _storm(steps, table, peak)
     if rain is None:
         raise FitError("No storm was found for these depths. Check them, or use a longer step.")
-    if raised := [
+    raised = [
         f"{spell(length)} from {old:.2f} to {new:.2f} mm"
         for length, old, new in zip(steps * size, given, table, strict=True)
         if new > old * (1 + 1e-9)
-    ]:
+    ]
+    if raised:
         warn(
             CrossingWarning,
             "No storm can have these depths, as they contradict each other. This one raises "
@@ -193,3 +194,36 @@ def _concave(steps: Ints, table: Floats) -> Floats:
     rates = np.diff(table, prepend=0) / spans
     falling = scipy.optimize.isotonic_regression(rates, weights=spans, increasing=False).x
     return (falling * spans).cumsum()
+
+
+# The formula i = a / (d + b)^c, which drainage programs take in place of a table.
+
+
+def intensity_formula(depths: pd.DataFrame) -> pd.DataFrame:
+    """`a`, `b` and `c` for each period, with i in mm/h and d in minutes.
+
+    `depths` has a row for each duration in minutes, and a column for each period. `worst_error`
+    is the largest relative difference from those depths. All are NaN with under three durations.
+    """
+    minutes = depths.index.to_numpy(float)
+    rows = [_fitted(minutes, 60 * depths[period].to_numpy() / minutes) for period in depths]
+    return pd.DataFrame(rows, depths.columns, ["a", "b", "c", "worst_error"])
+
+
+def _fitted(minutes: Floats, intensities: Floats) -> tuple[float, float, float, float]:
+    """Least squares in ln i. For a given b, that is a straight line against ln(d + b)."""
+    if len(minutes) < 3:
+        return np.nan, np.nan, np.nan, np.nan
+
+    def line(b: float) -> Floats:
+        return np.polyfit(np.log(minutes + b), np.log(intensities), 1)
+
+    def squares(b: float) -> float:
+        return np.sum((np.polyval(line(b), np.log(minutes + b)) - np.log(intensities)) ** 2)
+
+    # The coefficients are rounded as they are printed, so that the error is the one a user gets.
+    b = round(optimize.minimize_scalar(squares, bounds=(0, minutes.max())).x, 2)
+    slope, intercept = line(b)
+    a = round(np.exp(intercept), 1)
+    c = round(-slope, 4)
+    return a, b, c, np.abs(a / (minutes + b) ** c / intensities - 1).max()

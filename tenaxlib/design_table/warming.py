@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from tenaxlib._checks import Floats, Ints
 from tenaxlib.design_table.growth import Pool, regional_mean
+from tenaxlib.errors.checks import Floats, Ints
 
 CLAUSIUS_CLAPEYRON = 0.07  # per °C
 _YEARS_FOR_B = 10  # with temperature: at so many, the blend is halfway to the shared b's factor

@@ -8,6 +8,7 @@ from .extremes import seasonal_cycle as seasonal_cycle
 from .extremes import wet_quantile as wet_quantile
 from .maxima import annual_maxima as annual_maxima
 from .maxima import compare_maxima as compare_maxima
+from .maxima import madogram as madogram
 from .maxima import mann_kendall as mann_kendall
 from .posterior import ScalingPosterior as ScalingPosterior
 from .posterior import ScalingPrior as ScalingPrior
@@ -17,7 +18,6 @@ from .posterior import sample_duration_scaling as sample_duration_scaling
 from .scorecard import Scorecard as Scorecard
 from .scorecard import evaluate as evaluate
 from .simulate import simulate_network as simulate_network
-from .space import madogram as madogram
 from .temperature import TemperatureScaling as TemperatureScaling
 from .temperature import fit_temperature_scaling as fit_temperature_scaling
 from .temperature import wet_hours as wet_hours

@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Duration, Flags, Floats, Ints
 from tenaxlib._numerics.gev import XI_LIMIT, log_density
 from tenaxlib.errors import FitError, FitWarning, InputError, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Duration, Flags, Floats, Ints
 from tenaxlib.evaluation.maxima import checked_maxima
 from tenaxlib.evaluation.uncertainty import Estimate, jackknife
 from tenaxlib.models.gev import Gev
-from tenaxlib.quality import HOUR
+from tenaxlib.record.quality import HOUR
 
 SIMPLE, MULTI = [0, 1, 2, 3, 3], [0, 1, 2, 3, 4]
 BLOCKS = {"location": [0], "scale": [1], "xi": [2], "exponents": [3, 4]}

@@ -5,12 +5,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Duration, Flags, Floats, Ints
-from tenaxlib._notes import Notes
-from tenaxlib._stamps import commonest_spacing, epoch_seconds, in_order, months_of, require_grid
-from tenaxlib._text import counted
 from tenaxlib.errors import InputError, MissingDataWarning, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Duration, Flags, Floats, Ints
+from tenaxlib.errors.text import counted
 from tenaxlib.evaluation.steps import (
     WET,
     RainSeries,
@@ -20,8 +18,15 @@ from tenaxlib.evaluation.steps import (
     step_of,
     warn_of_gaps,
 )
-from tenaxlib.quality import HOUR
-from tenaxlib.record import Record
+from tenaxlib.record.quality import HOUR
+from tenaxlib.record.record import Record
+from tenaxlib.record.stamps import (
+    commonest_spacing,
+    epoch_seconds,
+    in_order,
+    months_of,
+    require_grid,
+)
 
 SHORTEST_GAP = 12 * HOUR  # between clusters of peaks, unless the user gives one
 SEASONS = pd.Index(["DJF", "MAM", "JJA", "SON"], name="season")
@@ -138,7 +143,7 @@ def extremal_index(series: Record | ArrayLike, threshold: float = 5.0, run: int 
     given = series.rain if isinstance(series, Record) else series
     places = None  # how many steps after the first each value lies
     if isinstance(given, pd.Series) and isinstance(given.index, pd.DatetimeIndex):
-        given = in_order(given, "series", Notes())
+        given = in_order(given, "series")
         if len(given) > 1:
             step, times = commonest_spacing(given.index), epoch_seconds(given.index)
             require_grid(given.index, step)

@@ -7,13 +7,13 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from tenaxlib._text import agreeing, counted, spell
 from tenaxlib.errors import InputError, MissingDataWarning, blaming, warn
+from tenaxlib.errors.text import agreeing, counted, spell
 from tenaxlib.evaluation.maxima import maxima_of
 from tenaxlib.evaluation.steps import RainSeries, Steps, as_record, step_of
 from tenaxlib.events.years import MAX_MISSING
-from tenaxlib.quality import DAY, HOUR
-from tenaxlib.record import Record
+from tenaxlib.record.quality import DAY, HOUR
+from tenaxlib.record.record import Record
 
 Sites: TypeAlias = RainSeries | pd.DataFrame | Mapping[Hashable, RainSeries]
 FEWEST_YEARS = 8
@@ -38,7 +38,8 @@ class Network:
 def match(observed: Sites, simulated: Sites) -> tuple[Network, Network]:
     """Both sides at a common step, with the sites that have enough years on both."""
     sides = [_records(observed, "observed"), _records(simulated, "simulated")]
-    if odd := [site for a, b in (sides, sides[::-1]) for site in a if site not in b]:
+    odd = [site for a, b in (sides, sides[::-1]) for site in a if site not in b]
+    if odd:
         raise InputError(
             f"The sites {odd} are on one side only. Give observed and simulated the same sites, "
             "under the same names."

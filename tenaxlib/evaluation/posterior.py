@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats
 from tenaxlib.errors import FitError, FitWarning, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats
 from tenaxlib.evaluation.duration import BLOCKS, NAMES, Likelihood
 from tenaxlib.evaluation.uncertainty import welch
 from tenaxlib.models.bootstrap import percentile_interval

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy import signal, special
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
 from tenaxlib.errors import InputError
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.evaluation.steps import numeric_columns
-from tenaxlib.record import Record
+from tenaxlib.record.record import Record
 
 _FRONTS, _SHOWERS = 90, 70  # a year: over the whole network, and within two radii of a site
 _RADIUS = 7.0  # km, the standard deviation of a shower's bell-shaped footprint

@@ -5,15 +5,14 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from tenaxlib import _cf as cf
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
-from tenaxlib._stamps import epoch_seconds, from_epoch_seconds
-from tenaxlib._text import spell
 from tenaxlib.errors import InputError, MissingDataWarning, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
+from tenaxlib.errors.text import spell
 from tenaxlib.events.years import Calendar, is_valid
-from tenaxlib.quality import HOUR
-from tenaxlib.record import Record
+from tenaxlib.record.quality import HOUR
+from tenaxlib.record.record import Record
+from tenaxlib.record.stamps import epoch_seconds, from_epoch_seconds, lacking_stamps
 
 WET = 0.1  # mm
 RainSeries: TypeAlias = Record | pd.Series
@@ -41,7 +40,7 @@ class Steps:
         positions = blocks[known] - starts[0]
         counts = np.bincount(positions, minlength=edges[-1])
         totals = np.bincount(positions, rain.to_numpy()[known], edges[-1]).round(6)
-        lacking = cf.lacking_stamps(record.notes, rain.index, own)
+        lacking = lacking_stamps(record.model_calendar, rain.index, own)
         unreal = np.diff(np.searchsorted(-((phase - lacking) // step), starts))
         expected = np.diff(edges) * (step // own) - unreal
         absent = expected - np.add.reduceat(counts, edges[:-1])
@@ -93,7 +92,7 @@ def gaps_of(record: Record) -> tuple[int, int]:
     """How many steps are missing between the record's first and last stamp, and of how many."""
     rain = record.rain
     expected = (rain.index[-1] - rain.index[0]) // record.step + 1
-    lacking = cf.lacking_stamps(record.notes, rain.index, step_of(record))
+    lacking = lacking_stamps(record.model_calendar, rain.index, step_of(record))
     expected -= np.sum(lacking < epoch_seconds(rain.index)[-1])
     return expected - rain.count(), expected
 

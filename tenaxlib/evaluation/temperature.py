@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Flags, Floats, Ints
 from tenaxlib._numerics.quantile_regression import check_loss, regress_quantile
 from tenaxlib._numerics.resampling import draw_counts, ends
-from tenaxlib._stamps import commonest_spacing, epoch_seconds
-from tenaxlib._text import counted
 from tenaxlib.errors import FitError, FitWarning, InputError, MissingDataWarning, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Flags, Floats, Ints
+from tenaxlib.errors.text import counted
 from tenaxlib.evaluation.steps import WET, Steps, numeric_columns, step_of, warn_of_gaps
-from tenaxlib.quality import DAY
-from tenaxlib.record import Record
+from tenaxlib.record.quality import DAY
+from tenaxlib.record.record import Record
+from tenaxlib.record.stamps import commonest_spacing, epoch_seconds
 
 Covariate = Literal["air", "dew-point"]
 SPACING = 0.5  # °C between candidate change points
@@ -75,7 +75,8 @@ def wet_steps(sites: Iterable[Steps], covariate: str, name: str) -> pd.DataFrame
         columns = {"year": steps.year[wet], "temperature": temperature, "depth": steps.depth[wet]}
         tables.append(pd.DataFrame(columns))
     table = pd.concat(tables)
-    if absent := table["temperature"].isna().sum():
+    absent = table["temperature"].isna().sum()
+    if absent:
         warn(
             MissingDataWarning,
             f"{absent} of {len(table)} {name} lack a daily mean temperature and were left out.",
@@ -245,7 +246,8 @@ class TemperatureScaling:
                 rows.append(fit_points(points, self._years, bent).summary())
         if len(rows) < replicates / 2:
             raise FitError("Most resamples cannot be fitted. Give more years, or pool sites.")
-        if failed := replicates - len(rows):
+        failed = replicates - len(rows)
+        if failed:
             warn(FitWarning, f"{failed} of {replicates} resamples could not be fitted.")
         lower, upper = ends(rows, level)
         return pd.DataFrame({"estimate": self.summary(), "lower": lower, "upper": upper})

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from tenaxlib._checks import Flags, Floats
+from tenaxlib.errors.checks import Flags, Floats
 from tenaxlib.evaluation.extremes import divergences
 
 MOST_GROUPS = 40

@@ -6,13 +6,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Duration, Floats
-from tenaxlib._text import spell
-from tenaxlib.errors import FitError, InputError, recorded, warn
+from tenaxlib.errors import FitError, InputError, TenaxWarning, collected, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Duration, Floats
+from tenaxlib.errors.text import spell
 from tenaxlib.events.ordinary import ordinary_events
 from tenaxlib.events.sample import Events
-from tenaxlib.record import Record
+from tenaxlib.record.record import Record
 
 Result = TypeVar("Result")
 
@@ -54,7 +54,8 @@ def names(durations: Duration | Iterable[Duration]) -> list[str]:
     check.require_few("durations", len(lengths))
     if not lengths:
         raise InputError("There is no duration. Give some, such as ['10min', '1h', '6h'].")
-    if twice := [a for a, b in zip(lengths, lengths[1:], strict=False) if a == b]:
+    twice = [a for a, b in zip(lengths, lengths[1:], strict=False) if a == b]
+    if twice:
         raise InputError(f"The duration {spell(twice[0])} is given twice. Remove one.")
     return list(map(spell, lengths))
 
@@ -90,16 +91,18 @@ def for_each(
     """
     labels = list(labels)
     results: dict[str, Result] = {}
-    heard: dict[tuple[type[Warning], str], list[str]] = {}
+    heard: dict[tuple[type[TenaxWarning], str], list[str]] = {}
     try:
         for label in labels:
-            with recorded() as caught:
+            with collected() as caught:
                 try:
                     results[label] = work(label)
                 except FitError as error:
+                    if len(labels) == 1:
+                        raise
                     raise FitError(f"For {label}: {error}") from None
                 finally:
-                    for warning in dict.fromkeys((w.category, str(w.message)) for w in caught):
+                    for warning in dict.fromkeys((type(each), str(each)) for each in caught):
                         heard.setdefault(warning, []).append(label)
     finally:
         for (kind, message), where in heard.items():

@@ -5,17 +5,17 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Duration
-from tenaxlib._stamps import from_epoch_seconds
-from tenaxlib._text import spell
 from tenaxlib.errors import InputError
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Duration
+from tenaxlib.errors.text import spell
 from tenaxlib.events.ordinary import check_lengths
 from tenaxlib.events.sample import Events
 from tenaxlib.events.storms import DECIMALS, is_wet, rainy_steps
 from tenaxlib.events.years import Calendar, valid_years
-from tenaxlib.quality import Rain
-from tenaxlib.record import Record, require_record
+from tenaxlib.record.quality import Rain
+from tenaxlib.record.record import Record, require_record
+from tenaxlib.record.stamps import from_epoch_seconds
 
 
 def wet_intervals(

@@ -7,23 +7,24 @@
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Duration
-from tenaxlib._stamps import from_epoch_seconds
-from tenaxlib._text import spell, spell_years
-from tenaxlib.advice.storm_rules import question_drizzle
-from tenaxlib.errors import ConventionWarning, DataWarning, InputError, warn
-from tenaxlib.events.covariate import window_means
+from tenaxlib.errors import ConventionWarning, DataWarning, DrizzleWarning, InputError, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Duration, Floats, Ints
+from tenaxlib.errors.text import option, spell, spell_years
 from tenaxlib.events.sample import Events
-from tenaxlib.events.storms import StormRules, rainy_steps
+from tenaxlib.events.storms import StormRules, rainy_steps, window_means
 from tenaxlib.events.years import Calendar, valid_years
-from tenaxlib.quality import Rain
-from tenaxlib.record import Record, require_record
+from tenaxlib.record.quality import Rain
+from tenaxlib.record.record import Record, require_record
+from tenaxlib.record.stamps import from_epoch_seconds
+
+_LONGEST_STORMS = 12 * 86400  # seconds, on average; real gauges give two to four days
 
 
 def ordinary_events(
@@ -149,7 +150,7 @@ def ordinary_events(
         coverage=coverage,
         short_storms=len(short.sizes),
     )
-    question_drizzle(rules, time, depth, events)
+    _question_drizzle(rules, time, depth, events)
     return events
 
 
@@ -200,10 +201,34 @@ def _covariate(record: Record, covariate: str | None) -> pd.Series | None:
 def check_conventions(given: dict[str, Any]) -> dict[str, Any]:
     """The options of `ordinary_events` with their defaults, for a caller that passes them on."""
     defaults = ordinary_events.__kwdefaults__ or {}
-    if unknown := sorted(set(given) - set(defaults)):
+    unknown = sorted(set(given) - set(defaults))
+    if unknown:
         raise InputError(f"There is no option {unknown[0]}. Those for storms are {list(defaults)}.")
     options = defaults | given
     options["min_storm"], options["cut_storms"] = _storm_defaults(
         options["min_storm"], options["cut_storms"], options["paper"]
     )
     return options
+
+
+def _question_drizzle(rules: StormRules, time: Ints, depth: Floats, events: Events) -> None:
+    """Climate models drizzle so often that no dry gap may ever come."""
+
+    def mean_length(wet_threshold: float) -> float:
+        storms, _ = replace(rules, wet_threshold=wet_threshold).storms(time, depth)
+        return float(np.mean(storms.end - storms.start)) if len(storms.sizes) else 0.0
+
+    if events.n * _LONGEST_STORMS > 366 * 86400:  # so many storms cannot be that long
+        return
+    length = mean_length(rules.wet_threshold)
+    if length > _LONGEST_STORMS:
+        trials = [each for each in (0.2, 0.5, 1, 2, 5) if each > rules.wet_threshold]
+        better = next((each for each in trials if mean_length(each) < _LONGEST_STORMS / 3), None)
+        remedy = "Shorten dry_gap."
+        if better:
+            remedy = f"Set {option('wet_threshold', better)}, or shorten dry_gap."
+        warn(
+            DrizzleWarning,
+            f"Light rain joins the storms: they last {length / 86400:.0f} days on average, so "
+            f"there are too few events. {remedy}",
+        )

@@ -1,16 +1,16 @@
-"""The sample of ordinary events that the models are fitted to."""
+"""The sample of ordinary events that the models are fitted to, and its types of storm."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
-from tenaxlib._text import spell, spell_years
 from tenaxlib.errors import InputError
-from tenaxlib.events.years import yearly_maxima
-from tenaxlib.quality import resolution_of
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
+from tenaxlib.errors.text import counted, spell, spell_years
+from tenaxlib.events.years import Calendar, yearly_maxima
+from tenaxlib.record.quality import resolution_of
 
 
 class Events:
@@ -135,7 +135,8 @@ class Events:
     def in_years(self, years: Iterable[int]) -> "Events":
         """The events of some of the valid years."""
         kept = list(years)
-        if unknown := sorted(set(kept) - set(self.years)):
+        unknown = sorted(set(kept) - set(self.years))
+        if unknown:
             raise InputError(
                 f"{unknown[0]} is no valid year. Choose from {spell_years(self.years)}."
             )
@@ -226,3 +227,54 @@ def same_events(first: Events, second: Events) -> bool:
         and np.array_equal(first.temperature, second.temperature, equal_nan=True)
         and np.array_equal(year_positions(first), year_positions(second))
     )
+
+
+# Sort events into types of storm.
+
+
+def split_by_type(events: Events, by: str | Mapping[str, Iterable[int]]) -> dict[str, Events]:
+    """Each type's events, by a column or by the month the storm ends in. All keep every year."""
+    table = events.table.assign(year=events.year)
+    if isinstance(by, Mapping):
+        labels = _seasons(table, by)
+        names = list(map(str, by))
+    elif isinstance(by, str) and by in table:
+        missing = table[by].isna().sum()
+        if missing:
+            raise InputError(
+                f"{counted(missing, 'event', 'have')} no {by}. Give every event a type."
+            )
+        labels = table[by].astype(str)
+        names = sorted(labels.unique())
+    else:
+        raise InputError(
+            f"by must be one of the events' columns ({', '.join(map(str, table))}), or the months "
+            "of each season, such as {'summer': range(5, 11), 'winter': [11, 12, 1, 2, 3, 4]}."
+        )
+    empty = sorted(set(names) - set(labels))
+    if empty:
+        raise InputError(f"No storm falls in {', '.join(empty)}. Join it to another season.")
+    return {
+        name: Events(table[labels == name], years=events.years, duration=events.duration)
+        for name in names
+    }
+
+
+def _seasons(table: pd.DataFrame, seasons: Mapping[str, Iterable[int]]) -> pd.Series:
+    if "month" not in table:
+        raise InputError(
+            "The events have no 'month' or 'end' times to tell their season by. Make them with "
+            "ordinary_events, or add a column of types and give its name."
+        )
+    season_of: dict[int, str] = {}
+    for name, months in seasons.items():
+        for month in {month + 1 for month in Calendar(1, months).months}:
+            if season_of.setdefault(month, str(name)) != str(name):
+                raise InputError(f"Month {month} is in two seasons. Give each month once.")
+    month_of = table["month"]
+    lost = sorted(set(month_of) - set(season_of))
+    if lost:
+        raise InputError(
+            f"Storms end in the months {lost}, which no season holds. Add them to one."
+        )
+    return month_of.map(season_of)

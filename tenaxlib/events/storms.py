@@ -1,14 +1,18 @@
-"""Storms and their peaks, found from the steps with rain alone. Times are in seconds."""
+"""Storms, their peaks and their temperatures, from the wet steps alone. Times are in seconds."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Flags, Floats, Ints
+from tenaxlib.errors import MissingDataWarning, NoOverlapError, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Flags, Floats, Ints
+from tenaxlib.errors.text import agreeing, counted
 from tenaxlib.events.years import Calendar
-from tenaxlib.quality import Rain
+from tenaxlib.record.quality import Rain
+from tenaxlib.record.stamps import commonest_spacing, epoch_seconds, rows_before
 
 # Depths are summed as integers and rounded, so that 0.1 + 0.2 equals 0.3 wherever in the
 # record it falls. It matters: many events sit exactly on the censoring threshold.
@@ -150,3 +154,46 @@ def is_wet(time: Ints, depth: Floats, wet_threshold: float, paper: bool) -> Flag
     total = np.append(0, depth.cumsum())
     opens = np.searchsorted(time, time - _PAPER_STEP, side="right")
     return wet | (total[1:] - total[opens] >= least)
+
+
+# The temperature that goes with each event. Times are in seconds.
+
+
+def window_means(readings: pd.Series, ends: Ints, window: int, near: int | None) -> Floats:
+    """The mean of the readings in [t - window, t], where t is the stamp nearest each end."""
+    time = epoch_seconds(readings.index)
+    values = readings.to_numpy()
+    spacing = commonest_spacing(readings.index)
+    after = rows_before(readings.index, ends).clip(1, len(time) - 1)
+    nearest = np.where(ends - time[after - 1] <= time[after] - ends, after - 1, after)
+    opens = rows_before(readings.index, time[nearest] - window)
+    absent = np.flatnonzero(np.isnan(values))
+    lacking = np.searchsorted(absent, nearest + 1) - np.searchsorted(absent, opens)
+    counts = nearest + 1 - opens - lacking
+    if len(absent) or nearest.max() == len(values) - 1:
+        values = np.append(values, 0)  # the last window may end after the last reading
+        values[absent] = 0
+    # reduceat sums between neighbouring bounds, so every other sum is that of a window.
+    bounds = np.column_stack([opens, nearest + 1]).ravel()
+    sums = np.add.reduceat(values, bounds)[::2]
+    known = (counts > 0) & (np.abs(time[nearest] - ends) <= (spacing if near is None else near))
+
+    if not known.any():
+        raise NoOverlapError(
+            f"The {readings.name} ({readings.index[0]} to {readings.index[-1]}) has no readings "
+            "that overlap the storms. Give readings for the same period as the rain."
+        )
+    if not known.all():
+        warn(
+            MissingDataWarning,
+            f"{np.sum(~known)} of {len(ends)} events have no {readings.name}. They count towards "
+            "the number of events a year, but stay out of the TENAX fit.",
+        )
+    partial = np.sum(known & (counts < window // spacing + 1))
+    if partial:
+        warn(
+            MissingDataWarning,
+            f"{counted(partial, 'event', 'lack')} some {readings.name} "
+            f"readings in the window, and {agreeing(partial, 'take')} the mean of the others.",
+        )
+    return np.divide(sums, counts, out=np.full(len(ends), np.nan), where=known)

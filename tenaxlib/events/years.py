@@ -11,13 +11,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Flags, Floats, Ints
-from tenaxlib._stamps import first_and_last, month_starts, months_of, rows_before
-from tenaxlib._text import agreeing, counted, spell_years
-from tenaxlib.advice import remedies
-from tenaxlib.errors import InputError, MissingDataWarning, NoValidYearError, warn
-from tenaxlib.quality import Rain
+from tenaxlib.errors import InputError, MissingDataWarning, NoValidYearError, text, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Flags, Floats, Ints
+from tenaxlib.errors.text import agreeing, counted, spell_years
+from tenaxlib.record.quality import Rain
+from tenaxlib.record.stamps import first_and_last, month_starts, months_of, rows_before
 
 MAX_MISSING = 0.1  # the share of its steps that a valid year may lack
 
@@ -104,12 +103,13 @@ def valid_years(coverage: pd.DataFrame, max_missing: float) -> Ints:
         share = coverage["missing"] / coverage["steps"]
         raise NoValidYearError(
             f"There is no valid year: all years lack {limit}. The best, {share.idxmin()}, lacks "
-            f"{100 * share.min():.0f} %. {remedies.MORE_VALID_YEARS}"
+            f"{100 * share.min():.0f} %. {text.MORE_VALID_YEARS}"
         )
     if not valid.all():
         dropped = spell_years(years[~valid])
         warn(MissingDataWarning, f"Years dropped because they lack {limit}: {dropped}.")
-    if missing := coverage["missing"].to_numpy()[valid].sum():
+    missing = coverage["missing"].to_numpy()[valid].sum()
+    if missing:
         steps = f"{counted(missing, 'missing rain step')} in the valid years"
         warn(MissingDataWarning, f"{steps} {agreeing(missing, 'were')} counted as dry.")
     return years[valid]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tenaxlib._cf import POSITIONS
+from tenaxlib.record.cf import POSITIONS
 
 # Single values that describe a variable or a file, and not its place.
 _NO_PLACE = r"height.*|surface|.*level|.*time|step|expver|crs|spatial_ref|.*pole.*"
@@ -28,7 +28,8 @@ def _coordinates(data: Any) -> dict[str, Any]:
     found = {}
     for name, coordinate in data.coords.items():
         name = str(name).lower()
-        if position := re.fullmatch(POSITIONS, name):
+        position = re.fullmatch(POSITIONS, name)
+        if position:
             name = position[2][:3]
         if coordinate.ndim or not re.fullmatch(_NO_PLACE, name):
             found[name] = coordinate.variable

@@ -8,25 +8,28 @@ import numpy as np
 import pandas as pd
 
 from tenaxlib import errors
-from tenaxlib._cf import Field
-from tenaxlib._checks import Floats
-from tenaxlib._notes import Notes
-from tenaxlib._text import spell
-from tenaxlib.analysis.consistency import consistent_depths
+from tenaxlib.analysis.depths import (
+    FUTURE,
+    DepthOptions,
+    consistent_depths,
+    depth_table,
+    with_future,
+)
 from tenaxlib.analysis.idf import crossings_of
-from tenaxlib.analysis.options import DepthOptions
 from tenaxlib.analysis.projection import UNCHANGED
-from tenaxlib.errors import DrizzleWarning, FitError, InputError, tallied
+from tenaxlib.errors import DrizzleWarning, FitError, InputError, collected, noted
+from tenaxlib.errors.checks import Floats
+from tenaxlib.errors.text import spell
 from tenaxlib.events.durations import minutes
 from tenaxlib.events.ordinary import ordinary_events
-from tenaxlib.io.cleaning import counters, faults
+from tenaxlib.io.cleaning import faults
 from tenaxlib.io.options import Options
 from tenaxlib.models.base import FEWEST_IN_TAIL
 from tenaxlib.models.smev import Smev
 from tenaxlib.models.tenax import Tenax
-from tenaxlib.quality import NotDepthsError, SuspectError
-from tenaxlib.record import Record
-from tenaxlib.workflows.depths import FUTURE, depth_table, with_future
+from tenaxlib.record.cf import Field
+from tenaxlib.record.quality import NotDepthsError, SuspectError
+from tenaxlib.record.record import Record
 
 
 class SuspectCellWarning(errors.DataWarning):
@@ -57,7 +60,7 @@ STATUSES = {
     "drop_suspect=True (--drop-suspect).",
 }
 # The doubts about a cell's answer, with the remedy. Each has the bit of its place here.
-DOUBTS: dict[type[Warning], tuple[str, str]] = {
+DOUBTS: dict[type[errors.TenaxWarning], tuple[str, str]] = {
     DrizzleWarning: ("drizzle_joins_storms", STATUSES["drizzle_joins_storms"]),
     errors.MissingDataWarning: ("gaps_or_dropped_years", ""),
     errors.DataWarning: ("years_without_storms", "Check that gaps are not filled with zeros."),
@@ -122,16 +125,16 @@ class Job:
 
 def fit_cell(job: Job, rain: Floats, temperature: Floats | None, shift: Floats) -> Floats:
     """A row of results for each duration."""
-    with tallied() as findings:
+    with collected() as findings, noted():
         record = _record(job, rain, temperature)
     fits = []
-    doubts = []
+    doubts: list[set[type[Warning]]] = []
     for duration in job.options.durations:
-        with tallied() as heard:
+        with collected() as heard:
             fits.append(_fit(job, record, duration, shift))
+        doubts.append(set(map(type, heard)))
         if findings:
-            heard.add(SuspectCellWarning)
-        doubts.append(heard)
+            doubts[-1].add(SuspectCellWarning)
     if job.options.paper:
         for row in _crossing(job, fits):
             doubts[row].add(errors.CrossingWarning)
@@ -143,9 +146,7 @@ def fit_cell(job: Job, rain: Floats, temperature: Floats | None, shift: Floats) 
 def cell_depths(job: Job, rain: Floats) -> pd.Series:
     """Each step's depth in mm."""
     with errors.quietly():  # differences that were asked for are no doubt
-        return counters.as_depths(
-            job.rain.series(rain), job.rain.step, job.reading.cumulative, Notes()
-        )
+        return faults.as_depths(job.rain.series(rain), job.rain.step, job.reading.cumulative)
 
 
 def cell_record(job: Job, rain: pd.Series, temperature: pd.Series | None) -> Record:
@@ -156,12 +157,11 @@ def cell_record(job: Job, rain: pd.Series, temperature: pd.Series | None) -> Rec
 
 def _record(job: Job, rain: Floats, temperature: Floats | None) -> Record | str:
     """The cell's record, checked as a file's is, or the status that says why it has none."""
-    notes = Notes()
     try:
         depths = cell_depths(job, rain)
         if np.isnan(depths.to_numpy()).all():
             return "no_data"
-        depths = faults.checked_rain(depths, job.rain.step, None, job.reading, notes)
+        depths = faults.checked_rain(depths, job.rain.step, None, job.reading)
         if job.temperature is None or temperature is None:
             return cell_record(job, depths, None)
         readings = job.temperature.series(temperature)
@@ -169,7 +169,7 @@ def _record(job: Job, rain: Floats, temperature: Floats | None) -> Record | str:
             return "no_temperature"
         if temperature.min() == temperature.max():
             return "fit_failed"  # rain cannot depend on a temperature that never varies
-        return cell_record(job, depths, faults.plausible_temperature(readings, True, notes))
+        return cell_record(job, depths, faults.plausible_temperature(readings, True))
     except NotDepthsError:
         return "running_total_or_moving_sum"
     except SuspectError:

@@ -2,18 +2,21 @@
 
 import functools
 import re
+import shutil
 import warnings
-from collections.abc import Callable, Mapping
+import zipfile
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import dask
 import xarray as xr
 
-from tenaxlib import _cf as cf
-from tenaxlib.errors import DataWarning, InputError, blaming, recorded, warn
+from tenaxlib.errors import DataWarning, InputError, blaming, warn
 from tenaxlib.grid.agreement import disagreement
-from tenaxlib.grid.joined import joined
+from tenaxlib.grid.tiles import joined
+from tenaxlib.io.tables.sources import members, unpacking
+from tenaxlib.record import cf
 
 # It runs a list of Dask tasks under a title, and gives their results.
 Compute = Callable[[list[Any], str], Any]
@@ -45,7 +48,7 @@ def open_grid(
         for role, part in by_role.items():
             parts[role][file] = part
         for remark in remarks:
-            warnings.warn(remark, stacklevel=1)
+            warn(DataWarning, remark)
     if not parts["rain"] or (wanted["temperature"] and not parts["temperature"]):
         names = sorted({name for names in held.values() for name in names})
         raise InputError(
@@ -73,7 +76,8 @@ def _require_one_run(parts: list[tuple[str, xr.Dataset]]) -> None:
         calendars[file] = part[time].attrs["calendar"]
         own = part.drop_dims(time)
         for other, theirs in places.items():
-            if name := disagreement(own, theirs):
+            name = disagreement(own, theirs)
+            if name:
                 raise InputError(
                     f"{other} and {file} are not on one grid: they differ in {name!r}. Give the "
                     "same places in the same order, or fit each grid alone."
@@ -110,17 +114,17 @@ def _name_idle_files(held: dict[str, list[str]], parts: dict[str, dict[str, xr.D
 
 def _contents(
     file: str, path: Path, wanted: dict[str, str | None]
-) -> tuple[list[str], dict[str, xr.Dataset], list[Any]]:
-    """A file's variables, those wanted by their role, and the warnings that a worker held back."""
+) -> tuple[list[str], dict[str, xr.Dataset], list[str]]:
+    """A file's variables, those wanted by their role, and xarray's remarks on it."""
     by_role = {}
-    with blaming(file), recorded() as heard:
+    with blaming(file), warnings.catch_warnings(record=True) as remarks:
         data = cf.with_positions(open_file(path))
         for role, name in wanted.items():
             found = name or cf.variable_name(data, role)
             if found and found in data and data[found].size:
                 data[found].encoding["source"] = file
                 by_role[role] = _in_seconds(data, found, f"{role}_time")
-    return list(map(str, data)), by_role, [each.message for each in heard]
+    return list(map(str, data)), by_role, [str(each.message) for each in remarks]
 
 
 def _in_seconds(data: xr.Dataset, name: str, new: str) -> xr.Dataset:
@@ -133,11 +137,13 @@ def _in_seconds(data: xr.Dataset, name: str, new: str) -> xr.Dataset:
         if re.fullmatch(cf.POSITIONS, str(each).lower()) and time in data[each].dims:
             data = data.assign_coords({each: data[each].variable.isel({time: 0})})
     others = [each for each in data.variables if time in data[each].dims and each != name]
-    if clash := {"rain_time", "temperature_time"} & {*data.dims, *data.variables} - {time, *others}:
+    clash = {"rain_time", "temperature_time"} & {*data.dims, *data.variables} - {time, *others}
+    if clash:
         raise InputError(f"The name {clash.pop()!r} is needed for a time axis. Rename it.")
     result = data.drop_vars(others)
     result = result if time == new else result.rename_dims({time: new})
-    if (bounds := cf.time_bounds(data, time)) is not None:
+    bounds = cf.time_bounds(data, time)
+    if bounds is not None:
         edges, _ = cf.seconds_of(bounds, axis.attrs)
         result[f"{new}_bounds"] = ((new, f"{new}_edge"), edges)
         attributes["bounds"] = f"{new}_bounds"
@@ -193,3 +199,25 @@ def _read(
             f"{part.encoding['source']} cannot be read to its end ({error}). If it "
             "is damaged, copy or download it again."
         ) from None
+
+
+# NetCDF files inside a zip archive, as the Climate Data Store sends them under any name.
+
+
+def unpacked(paths: Sequence[Path], folder: Path) -> dict[str, Path]:
+    """Each file to open, by the name that messages give it. Archives are unpacked in `folder`."""
+    files = {}
+    for path in dict.fromkeys(paths):
+        if not zipfile.is_zipfile(path):
+            files[str(path)] = path
+            continue
+        before = len(files)
+        with blaming(str(path)), unpacking(), path.open("rb") as archive:
+            for name, member in members(str(path), archive):
+                if name.lower().endswith((".nc", ".nc4")):
+                    files[name] = folder / f"unpacked-{len(files)}.nc"
+                    with files[name].open("wb") as copy:
+                        shutil.copyfileobj(member, copy)
+        if len(files) == before:
+            raise InputError(f"{path} is a zip archive without a .nc file. Unpack it first.")
+    return files

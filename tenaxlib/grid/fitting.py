@@ -8,12 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib import _cf as cf
-from tenaxlib import _checks as check
-from tenaxlib import _units as units
-from tenaxlib._checks import Duration, Floats
-from tenaxlib._text import spell
-from tenaxlib.analysis.options import DepthOptions
+from tenaxlib.analysis.depths import DepthOptions
 from tenaxlib.analysis.projection import UNCHANGED, require_plausible
 from tenaxlib.errors import (
     ConventionWarning,
@@ -23,6 +18,9 @@ from tenaxlib.errors import (
     quietly,
     warn,
 )
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Duration, Floats, require_extra
+from tenaxlib.errors.text import spell
 from tenaxlib.events.durations import names
 from tenaxlib.events.ordinary import check_conventions, check_lengths, ordinary_events
 from tenaxlib.grid.agreement import disagreement
@@ -30,6 +28,7 @@ from tenaxlib.grid.cell import Job, cell_depths, cell_record
 from tenaxlib.io.options import Options
 from tenaxlib.models.base import PERIODS, checked_periods
 from tenaxlib.models.magnitude_fit import Rules, default_b_and_link
+from tenaxlib.record import cf, units
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -105,7 +104,7 @@ def fit_grid(
     >>> tx.fit_grid(grid, ["1h", "6h"], [10, 100])["return_level"].shape
     (2, 2, 2, 3)
     """
-    cf.require_extra("grid", "xarray", "dask", "cftime")
+    require_extra("grid", "xarray", "dask", "cftime")
     import xarray as xr
 
     from tenaxlib.grid import output, tiles
@@ -229,19 +228,20 @@ def _check_time(job: Job, series: Any) -> None:
     # A made-up cell with a storm each week meets every error that is not a cell's own.
     wet = np.arange(len(field.stamps)) * field.step % (7 * 86400) < 2 * 86400
     readings = None
-    if warmth := job.temperature:
+    warmth = job.temperature
+    if warmth:
         readings = pd.Series(0.0, warmth.stamps)
     trial = cell_record(job, pd.Series(np.where(wet, 100.0, 0.0), field.stamps), readings)
     try:
         with quietly():
             ordinary_events(trial, job.options.durations[0], **job.options.conventions)
-    except NoValidYearError as error:
+    except NoValidYearError:
         middle = series.isel({name: series.sizes[name] // 2 for name in series.dims[1:]})
         total = cell_depths(job, middle.to_numpy()).sum()
         raise InputError(
             f"The data are too short to fit: {len(series) * field.step / 86400:.0f} days in steps "
             f"of {spell(field.step)}, with {total:.0f} mm "
-            f"of rain in the middle cell. Give ten years or more. {str(error).split('. ')[0]}."
+            f"of rain in the middle cell. Give ten years or more."
         ) from None
 
 
@@ -285,7 +285,8 @@ def _map_on_grid(name: str, value: Any, places: Any) -> Floats:
         for each in value.dims
         if each not in places.dims or (each in places.coords and each not in value.coords)
     ]
-    if where := next(iter(unmatched), None) or disagreement(value, places):
+    where = next(iter(unmatched), None) or disagreement(value, places)
+    if where:
         raise InputError(
             f"The map of {name} differs from the grid in {where!r}. Put it on the rain's grid, "
             "for example with interp_like."

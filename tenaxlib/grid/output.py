@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 import tenaxlib
-from tenaxlib._checks import Floats
-from tenaxlib._text import counted
 from tenaxlib.analysis.projection import UNCHANGED
 from tenaxlib.errors import DataWarning, FitWarning, MissingDataWarning, warn
+from tenaxlib.errors.checks import Floats
+from tenaxlib.errors.text import counted
 from tenaxlib.events.durations import minutes
 from tenaxlib.grid.cell import DOUBTS, PARAMETERS, STATUSES, Job
 
@@ -123,7 +123,8 @@ def warn_by_kind(levels: xr.Dataset) -> None:
             warn(FitWarning if remedy else MissingDataWarning, message.strip())
     for bit, (kind, (name, remedy)) in enumerate(DOUBTS.items()):
         doubted = (doubts & 2**bit > 0) & (status == 0)
-        if cells := int(doubted.any(axis=0).sum()):
+        cells = int(doubted.any(axis=0).sum())
+        if cells:
             warn(kind, f"In {cells} of {total}: {name.replace('_', ' ')}. {remedy}".strip())
     totals = levels["annual_rain"].to_numpy()[status == 0]
     if totals.size and not _USUAL_TOTALS[0] < np.median(totals) < _USUAL_TOTALS[1]:

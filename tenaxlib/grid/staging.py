@@ -13,8 +13,7 @@ from dask.array.core import normalize_chunks, slices_from_chunks
 
 from tenaxlib.errors import ConventionWarning, InputError, warn
 from tenaxlib.grid.files import Compute
-from tenaxlib.grid.joined import joined, time_last
-from tenaxlib.grid.tiles import TILE_VALUES, tile_shape
+from tenaxlib.grid.tiles import TILE_VALUES, joined, tile_shape, time_last
 
 Shape = tuple[int, ...]
 

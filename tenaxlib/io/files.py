@@ -6,18 +6,16 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from tenaxlib._checks import Duration, seconds
-from tenaxlib._notes import Notes
-from tenaxlib._text import option, spell
-from tenaxlib.errors import InputError, blaming
-from tenaxlib.io import limits
-from tenaxlib.io.cleaning import faults, joining, preparing
+from tenaxlib.errors import DataWarning, InputError, Note, about, noted, warn
+from tenaxlib.errors.checks import Duration, seconds
+from tenaxlib.errors.text import option, spell
+from tenaxlib.io import zones
+from tenaxlib.io.cleaning import faults, preparing
 from tenaxlib.io.gathering import File, gather
-from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE, Options
+from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE, Options, require_span
 from tenaxlib.io.piece import Piece
 from tenaxlib.io.providers import models
-from tenaxlib.io.tables import zones
-from tenaxlib.record import Record
+from tenaxlib.record.record import Record
 
 _FACTS = ("station", "station_name", "provider", "location")
 
@@ -114,42 +112,47 @@ def read_record(
     ([0.4, 1.2], '2020-07-01 00:00:00')
     """
     options = Options(**{name: value for name, value in locals().items() if name != "files"})
-    notes = Notes()
-    return assemble(gather(files, options, notes), options, notes)
+    with noted() as notes:
+        return assemble(gather(files, options), options, notes)
 
 
-def assemble(pieces: list[Piece], options: Options, notes: Notes) -> Record:
-    """One gauge's record from its pieces."""
-    pieces = joining.one_station(pieces, options, notes)
+def assemble(pieces: list[Piece], options: Options, notes: list[str]) -> Record:
+    """One gauge's record from its pieces. `notes` is the list that the caller's `noted` fills."""
+    pieces = preparing.one_station(pieces, options)
     models.require_one_run(pieces)
     settled = all(piece.series.index.tz and piece.provider != "GSDR" for piece in pieces)
     if (options.time_zone or options.temperature_time_zone) and settled:
-        notes.warn(f"The files state their own time zone, so {option('time_zone')} was not used.")
+        warn(
+            DataWarning,
+            f"The files state their own time zone, so {option('time_zone')} was not used.",
+        )
     for k, piece in enumerate(pieces):
-        with blaming(piece.file):
-            pieces[k] = preparing.ordered(piece, options, notes.about(piece.file))
+        with about(piece.file):
+            pieces[k] = preparing.ordered(piece, options)
     pieces = _days_on_one_clock(pieces)
-    _check_clocks(pieces, notes)
+    _check_clocks(pieces)
     first, *others = (piece.series.index[[0, -1]] for piece in pieces)
-    limits.require_span(
-        first.append([ends.tz_convert(first.tz) if ends.tz else ends for ends in others])
-    )
+    require_span(first.append([ends.tz_convert(first.tz) if ends.tz else ends for ends in others]))
     gauge = [piece for piece in pieces if piece.role == RAIN]
-    length, rain = _rain(gauge, options, notes)
-    air, dew = (_readings(pieces, role, options, notes) for role in (TEMPERATURE, DEW_POINT))
-    if unused := list(dict.fromkeys(header for piece in pieces for header in piece.passed_over)):
-        tell = notes.warn if air is None else notes.add
-        tell(
+    length, rain = _rain(gauge, options)
+    air, dew = (_readings(pieces, role, options) for role in (TEMPERATURE, DEW_POINT))
+    unused = list(dict.fromkeys(header for piece in pieces for header in piece.passed_over))
+    if unused:
+        warn(
+            DataWarning if air is None else Note,
             f"The columns {unused[:8]} were not recognised. If one is the temperature or the dew "
-            f"point, name it with {option('temperature_column')} or {option('dew_point_column')}."
+            f"point, name it with {option('temperature_column')} or {option('dew_point_column')}.",
         )
     facts: dict[str, Any] = {
         name: next(filter(None, (getattr(piece, name) for piece in gauge)), None) for name in _FACTS
     }
-    if name := facts.pop("station_name"):
+    name = facts.pop("station_name")
+    if name:
         facts["station"] = f"{name} ({facts['station']})" if facts["station"] else name
     # The same checks have been put already, with advice that names the options.
-    return Record(rain, air, dew, step=spell(length), notes=notes.lines, question=False, **facts)
+    record = Record(rain, air, dew, step=spell(length), notes=notes, question=False, **facts)
+    record.model_calendar = gauge[0].calendar or "standard"
+    return record
 
 
 def _days_on_one_clock(pieces: list[Piece]) -> list[Piece]:
@@ -163,7 +166,7 @@ def _days_on_one_clock(pieces: list[Piece]) -> list[Piece]:
     return result
 
 
-def _check_clocks(pieces: list[Piece], notes: Notes) -> None:
+def _check_clocks(pieces: list[Piece]) -> None:
     naive = [piece for piece in pieces if piece.series.index.tz is None]
     if 0 < len(naive) < len(pieces):
         name = "time_zone" if naive[0].role == RAIN else "temperature_time_zone"
@@ -173,25 +176,26 @@ def _check_clocks(pieces: list[Piece], notes: Notes) -> None:
         )
     with_rain = {piece.file for piece in naive if piece.role == RAIN}
     for piece in [p for p in naive if p.role == TEMPERATURE and p.file not in with_rain][:1]:
-        zones.question_daily_cycle(piece.series, notes.about(piece.file))
+        with about(piece.file):
+            zones.question_daily_cycle(piece.series)
 
 
-def _rain(pieces: list[Piece], options: Options, notes: Notes) -> tuple[int, pd.Series]:
+def _rain(pieces: list[Piece], options: Options) -> tuple[int, pd.Series]:
     wanted = None if options.step is None else seconds("step", options.step)
     parts = []
     for piece in pieces:
-        with blaming(piece.file):
-            parts += preparing.rain(piece, wanted, options, notes.about(piece.file))
-    step, rain = joining.rain(parts, wanted, options.overlap, notes)
+        with about(piece.file):
+            parts += preparing.rain(piece, wanted, options)
+    step, rain = preparing.joined_rain(parts, wanted, options.overlap)
     has_unit = bool(options.rain_unit) or all(piece.provider for piece in pieces)
     read_as = None if has_unit else getattr(pieces[0].unit, "name", "mm")
-    return step, faults.checked_rain(rain, step, read_as, options, notes)
+    return step, faults.checked_rain(rain, step, read_as, options)
 
 
-def _readings(pieces: list[Piece], role: str, options: Options, notes: Notes) -> pd.Series | None:
+def _readings(pieces: list[Piece], role: str, options: Options) -> pd.Series | None:
     parts = []
     for piece in pieces:
         if piece.role == role:
-            with blaming(piece.file):
-                parts.append(preparing.temperature(piece, notes.about(piece.file)))
-    return joining.readings(parts, options.overlap, notes) if parts else None
+            with about(piece.file):
+                parts.append(preparing.temperature(piece))
+    return preparing.joined_readings(parts, options.overlap) if parts else None

@@ -6,11 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from tenaxlib._notes import Notes
-from tenaxlib._text import option
-from tenaxlib.errors import InputError, blaming
-from tenaxlib.io import limits
-from tenaxlib.io.options import DEW_POINT, EVERY_COLUMN, RAIN, TEMPERATURE, Options
+from tenaxlib.errors import DataWarning, InputError, Note, about, blaming, warn
+from tenaxlib.errors.text import option
+from tenaxlib.io.options import DEW_POINT, EVERY_COLUMN, RAIN, TEMPERATURE, Options, require_rows
 from tenaxlib.io.piece import Piece
 from tenaxlib.io.providers import LAYOUTS, generic
 from tenaxlib.io.tables import columns
@@ -22,19 +20,19 @@ T = TypeVar("T")
 
 
 def read_each(
-    files: Sequence[File], read: Callable[[Source], list[T]], options: Options, notes: Notes
+    files: Sequence[File], read: Callable[[Source], list[T]], options: Options
 ) -> Iterator[T]:
     """Apply `read` to all that the files hold. An archive may have other things in it too."""
     if not files or not all(isinstance(file, str | os.PathLike) for file in files):
         raise InputError("Give one or more paths. A star unpacks a list of them: *paths.")
     for file in files:
         with blaming(str(file)):
-            sources = open_all(Path(file), options, notes)
+            sources = open_all(Path(file), options)
         asides = [getattr(layout, "is_metadata", lambda _: False) for layout in LAYOUTS]
         data = [s for s in sources if not any(aside(s) for aside in asides)] or sources
         passed_over = []
         for source in data:
-            with blaming(source.name):
+            with about(source.name):
                 try:
                     found = read(source)
                 except NotARecord as error:
@@ -46,14 +44,14 @@ def read_each(
         for source, reason in passed_over:
             if len(passed_over) == len(data):
                 raise InputError(f"{source.name}: {reason}")
-            source.notes.warn(f"It was passed over. {reason}")
+            warn(DataWarning, f"{source.name}: It was passed over. {reason}")
 
 
-def gather(files: Sequence[File], options: Options, notes: Notes) -> list[Piece]:
+def gather(files: Sequence[File], options: Options) -> list[Piece]:
     """One gauge's pieces. Each column that the options name must be in some file."""
     named = {"time": options.time_column, "station": options.station_column} | options.columns
     unseen = {role: name for role, name in named.items() if name not in (None, EVERY_COLUMN)}
-    pieces = pieces_in(files, options, notes, unseen)
+    pieces = pieces_in(files, options, unseen)
     known = [f"{piece.provider}'s" for piece in pieces if piece.provider]
     for role, name in unseen.items():
         fixed = f" In {known[0]} files the columns are fixed." if known else ""
@@ -65,13 +63,12 @@ def gather(files: Sequence[File], options: Options, notes: Notes) -> list[Piece]
         group = [piece for piece in pieces if piece.role == role]
         if getattr(options, name) and group and not any(piece.column for piece in group) and known:
             raise InputError(f"The units of {known[0]} files are known. Leave out {option(name)}.")
-    return usable(pieces, notes)
+    return usable(pieces)
 
 
 def pieces_in(
     files: Sequence[File],
     options: Options,
-    notes: Notes,
     unseen: dict[str, Any] | None = None,
     first: Sequence[Any] = (),
 ) -> list[Piece]:
@@ -95,20 +92,21 @@ def pieces_in(
         return found
 
     pieces, rows = [], dict.fromkeys((RAIN, TEMPERATURE, DEW_POINT), 0)
-    for piece in read_each(files, read, options, notes):
+    for piece in read_each(files, read, options):
         rows[piece.role] += len(piece.series)
-        limits.require_rows(rows[piece.role])
+        require_rows(rows[piece.role])
         pieces.append(piece)
     return pieces
 
 
-def usable(pieces: list[Piece], notes: Notes) -> list[Piece]:
+def usable(pieces: list[Piece]) -> list[Piece]:
     """The pieces that have values. Some must be rain."""
     empty = [piece for piece in pieces if not piece.series.count()]
     for piece in empty:
-        account = notes.about(piece.file)  # providers list all columns, measured or not
-        tell = account.add if piece.provider else account.warn
-        tell(f"All {len(piece.series)} {piece.role} values are missing.")
+        kind = (
+            Note if piece.provider else DataWarning
+        )  # providers list all columns, measured or not
+        warn(kind, f"{piece.file}: All {len(piece.series)} {piece.role} values are missing.")
     pieces = [piece for piece in pieces if piece.series.count()]
     if not any(piece.role == RAIN for piece in pieces):
         blank = [piece.file for piece in empty if piece.role == RAIN]

@@ -1,12 +1,19 @@
-"""What the user said about the files. None always means 'find out from the file'."""
+"""What the user said about the files, and the limits on their size.
+
+An option that is None always means 'find out from the file'.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tenaxlib import _checks as check
-from tenaxlib import _units as units
+import pandas as pd
+
 from tenaxlib.errors import InputError
-from tenaxlib.io.tables import zones
+from tenaxlib.errors import checks as check
+from tenaxlib.io import zones
+from tenaxlib.record import units
+from tenaxlib.record.quality import YEAR
+from tenaxlib.record.stamps import epoch_seconds
 
 RAIN, TEMPERATURE, DEW_POINT = ROLES = ("rain", "temperature", "dew point")
 _CHOICES = {
@@ -95,3 +102,36 @@ class Options:
         given = self.missing_values
         marks = [given] if isinstance(given, str | int | float) else given
         return [str(mark).strip().lower() for mark in marks]
+
+
+# Limits far above any real record, checked before the memory is spent.
+
+ROWS = 60_000_000  # 114 years of one-minute values
+YEARS = 1_500  # leaves room for a simulated millennium
+BYTES = 2 * 1024**3  # of one file, unpacked
+LINE = 2**20  # bytes
+
+
+def require_rows(rows: int) -> None:
+    if rows > ROWS:
+        raise InputError(
+            f"The record would have {rows:,} rows, and the limit is {ROWS:,}. Look for a "
+            "mistyped year, give one station only, or sum the record to a longer step."
+        )
+
+
+def require_bytes(size: int) -> None:
+    if size > BYTES:
+        raise InputError(
+            f"Unpacked, the file is larger than the limit of {BYTES:,} bytes. Give one station "
+            "only, or split the file."
+        )
+
+
+def require_span(index: pd.DatetimeIndex) -> None:
+    time = epoch_seconds(index)
+    if len(time) and time.max() - time.min() > YEARS * YEAR:
+        raise InputError(
+            f"The stamps run from {index[time.argmin()]} to {index[time.argmax()]}, and the "
+            f"limit is {YEARS:,} years. Correct or remove the row with the stray year."
+        )

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tenaxlib._checks import Floats, Ints
-from tenaxlib._units import Unit, plain
+from tenaxlib.errors.checks import Floats, Ints
+from tenaxlib.record.units import Unit, plain
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Read files and folders that hold several gauges, and sort them by station.
 
 A station is named by the provider's identifier or a station column. Files without either belong
-to the station of their folder.
+to the station of their folder. A table of the gauges' positions may lie among the files.
 """
 
 import re
@@ -10,17 +10,97 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from tenaxlib._checks import require_few
-from tenaxlib._notes import Notes
-from tenaxlib._text import name_key
-from tenaxlib.errors import InputError, recorded, warn
+from tenaxlib.errors import DataWarning, InputError, TenaxWarning, collected, noted, pass_on, warn
+from tenaxlib.errors.checks import require_few
+from tenaxlib.errors.text import name_key
 from tenaxlib.events.durations import for_each
 from tenaxlib.io.files import assemble
 from tenaxlib.io.gathering import pieces_in, usable
 from tenaxlib.io.options import EVERY_COLUMN, RAIN, Options
 from tenaxlib.io.piece import Piece
-from tenaxlib.io.positions import Positions
-from tenaxlib.record import Record
+from tenaxlib.io.tables.delimited import Row, plain_rows
+from tenaxlib.io.tables.sources import NETCDF, Source
+from tenaxlib.io.tables.table import number
+from tenaxlib.record.record import Record
+from tenaxlib.record.units import plain
+
+_NORTH = r"(lat|latitude|breite|breitengrad)\b"
+_EAST = r"(lon|long|lng|longitude|lange|laenge|langengrad)\b"
+_NAMES = "station|gauge|site", "name", "code", r"\bid\b"  # the earlier has the first say
+_ROW_NUMBER = r"(f|o|g|object ?|row ?)id"
+_MOST_BYTES = 20_000_000
+
+
+class Positions:
+    """A layout that gives no rain. It keeps each row under every name that the row has."""
+
+    def __init__(self) -> None:
+        self.places: dict[str, tuple[float, float]] = {}
+        self.names: dict[str, list[str]] = {}  # all the names of the same row
+        self.files: list[str] = []
+
+    def recognises(self, source: Source) -> bool:
+        """A record may have positions too, but it repeats its station in row after row."""
+        if len(source.content) > _MOST_BYTES or source.content.startswith(NETCDF):
+            return False
+        if not re.search("(?i)lat|breite", source.head):
+            return False
+        header, *rows = _table(source) or [[]]
+        distinct = [len({row[k] for row in rows}) for k in _name_columns(header)]
+        return 2 * max(distinct, default=0) >= max(len(rows), 2)
+
+    def read(self, source: Source) -> list[Piece]:
+        header, *rows = _table(source)
+        columns = _name_columns(header)
+        degrees = _column(header, _NORTH), _column(header, _EAST)
+        found = []
+        for row in rows:
+            names = [name_key(row[k]) for k in columns]
+            north, east = (number(row[k].rstrip("° ")) for k in degrees)
+            if abs(north) <= 90 and abs(east) <= 360:
+                found.append((names, (north, east)))
+            elif found or any(re.search(r"[\d?]", row[k]) for k in degrees):  # no row of units
+                warn(
+                    DataWarning,
+                    f"The latitude and longitude of {row[columns[0]]} are not degrees: "
+                    f"{[row[k] for k in degrees]}. Give them as 52.1 and 5.18.",
+                )
+        for column in range(len(columns)):
+            places: dict[str, set[tuple[float, float]]] = {}
+            for names, place in found:
+                places.setdefault(names[column], set()).add(place)
+            for names, place in found:
+                if names[column] and len(places[names[column]]) == 1:  # or it names neither place
+                    self.places.setdefault(names[column], place)
+                    self.names.setdefault(names[column], names)
+        self.files.append(source.name)
+        return []
+
+
+def _table(source: Source) -> list[Row]:
+    """The header that names a latitude and a longitude, and the rows below it."""
+    for start, line in enumerate(source.head.split("\n")):
+        (header,) = plain_rows([line]) or [[]]
+        if _column(header, _NORTH) >= 0 and _column(header, _EAST) >= 0:
+            rows = plain_rows(source.text.decode().split("\n")[start:])
+            return [row + [""] * (len(header) - len(row)) for row in rows]
+    return []
+
+
+def _column(header: Row, pattern: str) -> int:
+    return next((k for k, name in enumerate(header) if re.match(pattern, plain(name))), -1)
+
+
+def _name_columns(header: Row) -> list[int]:
+    names = {k: plain(x) for k, x in enumerate(header) if not re.fullmatch(_ROW_NUMBER, x.lower())}
+    found = [k for pattern in _NAMES for k, name in names.items() if re.search(pattern, name)]
+    return list(dict.fromkeys(found))
+
+
+# Read files and folders that hold several gauges, and sort them by station.
+#
+# A station is named by the provider's identifier or a station column. Files without either belong
+# to the station of their folder.
 
 _PAPERS = (".md", ".pdf", ".html", ".png", ".jpg", ".docx")
 _YEARS = re.compile(r"(19|20)\d\d([-_](19|20)\d\d)?")
@@ -43,7 +123,12 @@ class _Haul:
 
     pieces: list[Piece] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    warnings: list[tuple[type[Warning], str]] = field(default_factory=list)
+    warnings: list[TenaxWarning] = field(default_factory=list)
+
+    def add(self, other: "_Haul") -> None:
+        self.pieces += other.pieces
+        self.notes += other.notes
+        self.warnings += other.warnings
 
 
 def read_stations(
@@ -58,20 +143,17 @@ def read_stations(
         if file not in paths and is_result(file):
             continue
         found.files.append(file)
-        notes = Notes()
         try:
-            with recorded() as caught:
-                pieces = pieces_in([file], options, notes, first=[positions])
+            with collected() as caught, noted() as notes:
+                pieces = pieces_in([file], options, first=[positions])
         except InputError as error:
             failures.append((folder, file, str(error)))
             continue
         for each in [] if pieces else caught:  # about a table of positions
-            warn(each.category, str(each.message))
+            pass_on(each)
         for station in dict.fromkeys(piece.station for piece in pieces):
-            haul = hauls[folder, station]
-            haul.pieces += [piece for piece in pieces if piece.station == station]
-            haul.notes += notes.lines
-            haul.warnings += [(each.category, str(each.message)) for each in caught]
+            own = [piece for piece in pieces if piece.station == station]
+            hauls[folder, station].add(_Haul(own, notes, caught))
 
     found.notes += [f"The gauges' coordinates were taken from {name}." for name in positions.files]
     labels = _folder_names(hauls)
@@ -129,7 +211,8 @@ def _folder_names(hauls: dict[tuple[Path, str | None], _Haul]) -> dict[Path, str
     names = {}
     for folder, _ in hauls:
         names[folder] = folder.name
-        if len(namesakes := with_rain[folder.name]) > 1:
+        namesakes = with_rain[folder.name]
+        if len(namesakes) > 1:
             parts = _without_years(folder)
             length = 2
             while any(other != parts and other[-length:] == parts[-length:] for other in namesakes):
@@ -163,9 +246,7 @@ def _named(
         elif is_thermometer and not gauges[folder] and folder in unnamed:
             served = [folder]
         for name in served:
-            named[name].pieces += haul.pieces
-            named[name].notes += haul.notes
-            named[name].warnings += haul.warnings
+            named[name].add(haul)
     return _with_lone_thermometer(named)
 
 
@@ -178,20 +259,18 @@ def _with_lone_thermometer(named: dict[str, _Haul]) -> dict[str, _Haul]:
         return named
     station = _Haul()
     for haul in named.values():
-        station.pieces += haul.pieces
-        station.notes += haul.notes
-        station.warnings += haul.warnings
+        station.add(haul)
     return {gauges[0]: station}
 
 
 def _record(haul: _Haul, options: Options, place: tuple[float, float] | None) -> Record:
-    notes = Notes()
-    notes.lines += dict.fromkeys(haul.notes)
-    for kind, message in haul.warnings:
-        warn(kind, message)
+    for warning in haul.warnings:
+        pass_on(warning)
     pieces = [replace(piece, location=place or piece.location) for piece in haul.pieces]
     try:
-        return assemble(usable(pieces, notes), replace(options, station_id=None), notes)
+        with noted() as notes:
+            notes += dict.fromkeys(haul.notes)
+            return assemble(usable(pieces), replace(options, station_id=None), notes)
     except InputError as error:
         files = {piece.file for piece in pieces if piece.role == RAIN and not piece.station}
         if len(files) < 2:

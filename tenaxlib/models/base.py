@@ -16,11 +16,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
-from tenaxlib._text import Summarised, counted, option, spell_years
-from tenaxlib.advice import remedies
-from tenaxlib.errors import FitError, InputError, ShortRecordWarning, quietly, warn
+from tenaxlib.errors import FitError, InputError, ShortRecordWarning, quietly, text, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
+from tenaxlib.errors.text import Summarised, counted, option, spell_years
 from tenaxlib.events.sample import Events, require_events, same_events
 
 Result = TypeVar("Result")
@@ -183,7 +182,7 @@ def shifted(model: AnnualMaximumModel, *changes: Any, **named: Any) -> AnnualMax
     if not hasattr(model, "shifted"):
         raise InputError(
             f"{type(model).__name__} knows nothing of temperature, so it cannot be projected. "
-            f"{remedies.FIT_TENAX}"
+            f"{text.FIT_TENAX}"
         )
     return model.shifted(*changes, **named)
 
@@ -203,7 +202,7 @@ def short_record(years: int) -> str:
 
 def require_tail(count: int, varied: bool, *, adjustable: bool = False) -> None:
     """Say why a tail of `count` events cannot be fitted. `adjustable` is about its threshold."""
-    lower = f", or use {remedies.LOWER_THRESHOLD}" if adjustable else ""
+    lower = f", or use {text.LOWER_THRESHOLD}" if adjustable else ""
     if count < FEWEST_IN_TAIL:
         raise FitError(
             f"Too few events above the threshold: {count}, where the fit needs {FEWEST_IN_TAIL}. "

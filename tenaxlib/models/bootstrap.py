@@ -13,8 +13,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats
 from tenaxlib._numerics.resampling import (
     draw_counts,
     ends,
@@ -22,9 +20,10 @@ from tenaxlib._numerics.resampling import (
     fewest_replicates,
     spread_ends,
 )
-from tenaxlib._text import Summarised
-from tenaxlib.advice import remedies
-from tenaxlib.errors import FitError, InputError, IntervalWarning, quietly, warn
+from tenaxlib.errors import FitError, InputError, IntervalWarning, quietly, text, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats
+from tenaxlib.errors.text import Summarised
 from tenaxlib.events.sample import Events, require_events
 from tenaxlib.models.base import AnnualMaximumModel, checked_periods, shifted
 from tenaxlib.models.multitype import MultiType
@@ -169,7 +168,7 @@ def bootstrap(
         )
     years = len(events.years)
     if years < 2:
-        raise InputError(f"One valid year cannot be resampled. {remedies.SKIP_INTERVALS}")
+        raise InputError(f"One valid year cannot be resampled. {text.SKIP_INTERVALS}")
     counts = draw_counts(years, replicates, seed)
 
     models = {}

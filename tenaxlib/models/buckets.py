@@ -9,9 +9,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats
 from tenaxlib.errors import InputError
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats
 from tenaxlib.events.sample import Events
 
 Resolution = Literal["default", "auto"] | float | None

@@ -14,8 +14,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.gev import (
     from_gumbel,
     log_density,
@@ -26,6 +24,8 @@ from tenaxlib._numerics.gev import (
 )
 from tenaxlib._numerics.resampling import resampled
 from tenaxlib.errors import FitError, FitWarning, InputError, ShortRecordWarning, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.events.sample import Events
 from tenaxlib.models.base import SHORT_RECORD, AnnualMaximumModel, Origin, attempt
 

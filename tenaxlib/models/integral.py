@@ -9,22 +9,34 @@ row of depths or chances for each.
 
 import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import Protocol
 
 import numpy as np
 
-from tenaxlib._checks import Floats
 from tenaxlib._numerics.quadrature import Mixture, depth_from_log
+from tenaxlib.errors.checks import Floats
 from tenaxlib.models.magnitude import Magnitude, log_scale, shape
-
-if TYPE_CHECKING:
-    from tenaxlib.models.tenax import Tenax
-
-Models: TypeAlias = "Tenax | Sequence[Tenax]"
+from tenaxlib.models.temperature_base import TemperatureModel
 
 _NODE_COUNTS = (48, 72, 144, 288, 576, 1152)
 _SETTLED = 1e-7  # the relative change between two rules at which the finer one is accepted
 _BLOCK = 60_000  # models x questions x nodes handled together
+
+
+class Parts(Protocol):
+    """The three parts of a `Tenax`."""
+
+    @property
+    def magnitude(self) -> Magnitude: ...
+
+    @property
+    def temperature(self) -> TemperatureModel: ...
+
+    @property
+    def n(self) -> float: ...
+
+
+Models = Parts | Sequence[Parts]
 
 
 def mixture(

@@ -15,11 +15,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats
 from tenaxlib._numerics.weibull import Link
-from tenaxlib.advice.remedies import POSITIVE_SHAPE
 from tenaxlib.errors import FitError, InputError
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats
+from tenaxlib.errors.text import POSITIVE_SHAPE
 
 PARAMETERS = ("lambda0", "a", "kappa0", "b")
 

@@ -24,14 +24,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.newton import Optimum
 from tenaxlib._numerics.resampling import normal_scores
-from tenaxlib._numerics.weibull import CensoredSample, Link
-from tenaxlib._numerics.weibull_resamples import fit_resamples
-from tenaxlib.advice import remedies
-from tenaxlib.errors import FitError, InputError
+from tenaxlib._numerics.weibull import CensoredSample, Link, fit_resamples
+from tenaxlib.errors import FitError, InputError, text
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.models.base import FEWEST_IN_TAIL, attempt, require_tail
 from tenaxlib.models.buckets import spread_ties
 from tenaxlib.models.magnitude import PARAMETERS, Magnitude
@@ -144,11 +142,11 @@ def fit_magnitude(
     p_value = None
     if rules.b == "prior":
         kept = sample.fit_with_prior(fixed, prior_mean, PRIOR_SD)
-        _require_converged(sample, kept, f"Use {remedies.B_ZERO}, a")
+        _require_converged(sample, kept, f"Use {text.B_ZERO}, a")
     if rules.b in ("prior", "test", "free"):
         free = sample.fit_with_free_b(start=kept)
         if rules.tries_free_b:
-            _require_converged(sample, free, f"Use {remedies.B_ZERO}, a")
+            _require_converged(sample, free, f"Use {text.B_ZERO}, a")
         if np.isfinite(free.height):
             loglik_b_free = float(free.height)
             p_value = float(likelihood_ratio_test(fixed.height, free.height))
@@ -194,7 +192,7 @@ def _require_converged(sample: CensoredSample, optimum: Optimum, remedy: str) ->
     if np.isnan(sample.parameters(optimum.point)).any():
         raise FitError(
             "The magnitude fit did not converge: the events do not pin its parameters down. "
-            f"{remedy} longer record or {remedies.LOWER_THRESHOLD}."
+            f"{remedy} longer record or {text.LOWER_THRESHOLD}."
         )
 
 

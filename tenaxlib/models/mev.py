@@ -11,11 +11,11 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
-from tenaxlib._numerics.inversion import invert
-from tenaxlib._text import spell_years
+from tenaxlib._numerics.newton import invert
 from tenaxlib.errors import ConventionWarning, FitError, FitWarning, InputError, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
+from tenaxlib.errors.text import spell_years
 from tenaxlib.events.sample import Events, year_positions
 from tenaxlib.models.base import AnnualMaximumModel, Origin, check_sample, event_exceedance
 
@@ -68,7 +68,8 @@ class Mev(AnnualMaximumModel):
         counts = np.bincount(year, minlength=len(events.years))
         yearly = np.split(events.depth[np.argsort(year)], counts.cumsum()[:-1])
         scales, shapes = np.transpose([_fit_weibull(depths) for depths in yearly])
-        if (bad := (counts > 0) & np.isnan(shapes)).any():
+        bad = (counts > 0) & np.isnan(shapes)
+        if bad.any():
             raise FitError(
                 f"MEV fits each year on its own, and in {spell_years(np.array(events.years)[bad])} "
                 f"there are fewer than {_FEWEST_IN_YEAR} events, or all are equal. Use Smev, which "

@@ -10,12 +10,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from tenaxlib._checks import Floats, Ints
-from tenaxlib._numerics.inversion import invert
+from tenaxlib._numerics.newton import invert
 from tenaxlib.errors import FitError, InputError
+from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.events.durations import for_each
-from tenaxlib.events.sample import Events, require_events
-from tenaxlib.events.types import split_by_type
+from tenaxlib.events.sample import Events, require_events, split_by_type
 from tenaxlib.models.base import AnnualMaximumModel, Origin, annual_log_cdf, checked_family, shifted
 from tenaxlib.models.integral import exceedance
 from tenaxlib.models.smev import Smev

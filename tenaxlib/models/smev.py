@@ -14,9 +14,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Flags, Floats, Ints
 from tenaxlib.errors import FitError
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Flags, Floats, Ints
 from tenaxlib.events.sample import Events, year_positions
 from tenaxlib.events.years import largest_of_each_year
 from tenaxlib.models.base import (

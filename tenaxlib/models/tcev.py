@@ -14,8 +14,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.resampling import resampled
 from tenaxlib._numerics.tcev import (
     LEAST_GAIN,
@@ -24,6 +22,8 @@ from tenaxlib._numerics.tcev import (
     shape_with_rare_outliers,
 )
 from tenaxlib.errors import FitError, FitWarning, InputError, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.events.sample import Events
 from tenaxlib.models.base import AnnualMaximumModel, Origin, attempt
 from tenaxlib.models.gev import checked_maxima, events_of

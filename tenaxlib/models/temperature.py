@@ -15,10 +15,10 @@ import scipy
 from numpy.polynomial.polynomial import polyvander
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats
 from tenaxlib._numerics.quadrature import two_sided_rule
 from tenaxlib.errors import FitError, InputError
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats
 from tenaxlib.models.temperature_base import NEGLIGIBLE, FromScipy, checked_sample
 
 BetaRule = Literal["free"] | float

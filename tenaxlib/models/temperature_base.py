@@ -8,9 +8,9 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats
 from tenaxlib.errors import FitError
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats
 
 NEGLIGIBLE = 45.0  # integrals stop where the density has fallen to exp(-45) of its peak
 

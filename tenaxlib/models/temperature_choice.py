@@ -15,10 +15,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.newton import best_optimum
 from tenaxlib.errors import FitError, FitWarning, InputError, quietly, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.models.base import attempt
 from tenaxlib.models.temperature import BetaRule, GeneralizedNormal, Normal, quartic_fit
 from tenaxlib.models.temperature_base import FromScipy, TemperatureModel, checked_sample

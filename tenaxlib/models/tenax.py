@@ -17,11 +17,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tenaxlib import _checks as check
-from tenaxlib._checks import Floats, Ints
 from tenaxlib._numerics.weibull import Link
-from tenaxlib.advice.fits import question_scaling
 from tenaxlib.errors import ExtrapolationWarning, FitError, InputError, quietly
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.events.sample import Events, with_temperature, year_positions, years_with_temperature
 from tenaxlib.models import integral, validity
 from tenaxlib.models.base import (
@@ -143,7 +142,7 @@ class Tenax(AnnualMaximumModel):
 
         choices = vars(rules) | {"temperature": temperature, "beta": beta, "paper": paper}
         model = model.with_origin(Origin(events, choices, findings, unshifted=model))
-        question_scaling(model)
+        validity.question_scaling(model)
         return model
 
     @property

@@ -1,23 +1,28 @@
 """When an answer of TENAX must not be taken as it is.
 
-The Weibull shape can reach zero at temperatures that matter, the integral can fail to settle, and
-a shifted model can lean on temperatures at which no event was observed.
+The Weibull shape can reach zero at temperatures that matter, the integral can fail to settle, the
+scaling rate can be implausible, and a shifted model can lean on unobserved temperatures.
 """
 
+import contextlib
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
-from tenaxlib._checks import Floats
 from tenaxlib._numerics.quadrature import two_sided_rule
-from tenaxlib.advice.remedies import B_ZERO, POSITIVE_SHAPE
-from tenaxlib.errors import ExtrapolationWarning, FitError, FitWarning, IntervalWarning, warn
-from tenaxlib.models.base import event_exceedance
-from tenaxlib.models.integral import depth_exceeded, mixture
-
-if TYPE_CHECKING:
-    from tenaxlib.models.tenax import Tenax
+from tenaxlib.errors import (
+    ExtrapolationWarning,
+    FitError,
+    FitWarning,
+    IntervalWarning,
+    quietly,
+    warn,
+)
+from tenaxlib.errors.checks import Floats
+from tenaxlib.errors.text import B_ZERO, POSITIVE_SHAPE, option
+from tenaxlib.models.base import Origin, event_exceedance
+from tenaxlib.models.integral import Parts, depth_exceeded, mixture
 
 Span = tuple[float, float]  # the coldest and the warmest event, in °C
 
@@ -30,8 +35,24 @@ _UNDEFINED_FAILS = 1e-2
 # From this share on, next to no observed storm is like those that the answer rests on.
 _NEARLY_ALL = 0.9
 
+# Per °C. The air's capacity for vapour grows by 7 %, and the upper limit is about three times that.
+LOWEST_RATE = 0.0
+HIGHEST_RATE = 0.2
 
-def undefined_share(model: "Tenax") -> float:
+
+class Model(Parts, Protocol):
+    """What these checks need to know of a `Tenax`."""
+
+    @property
+    def origin(self) -> Origin | None: ...
+
+    @property
+    def scaling_rate(self) -> float: ...
+
+    def fitted_origin(self) -> Origin: ...
+
+
+def undefined_share(model: Model) -> float:
     """The share of events at temperatures where the Weibull shape is not positive."""
     magnitude = model.magnitude
     if magnitude.link != "linear" or magnitude.b == 0:
@@ -40,7 +61,7 @@ def undefined_share(model: "Tenax") -> float:
     return below if magnitude.b > 0 else 1 - below
 
 
-def require_defined(model: "Tenax", chance: Floats) -> None:
+def require_defined(model: Model, chance: Floats) -> None:
     """`chance` is that of one event exceeding each depth asked for."""
     share = undefined_share(model)
     rarest = chance.min(initial=1)
@@ -55,9 +76,10 @@ def require_defined(model: "Tenax", chance: Floats) -> None:
     warn(FitWarning, f"{cause}, so the rarest values asked for are unreliable. {POSITIVE_SHAPE}")
 
 
-def warn_of_undefined_replicates(models: Sequence["Tenax"], chance: Floats) -> None:
+def warn_of_undefined_replicates(models: Sequence[Model], chance: Floats) -> None:
     shares = np.array([undefined_share(model) for model in models])
-    if count := np.sum(shares > _UNDEFINED_FAILS * chance.min(axis=1, initial=1)):
+    count = np.sum(shares > _UNDEFINED_FAILS * chance.min(axis=1, initial=1))
+    if count:
         # These have the heaviest tails of all. Leaving them out would lower the upper end.
         warn(
             IntervalWarning,
@@ -75,20 +97,20 @@ def require_settled(error: Floats) -> None:
         )
 
 
-def check_probabilities(model: "Tenax", log_cdf: Floats) -> None:
+def check_probabilities(model: Model, log_cdf: Floats) -> None:
     """Raise or warn if the model cannot be trusted at depths as rare as these ln G."""
     require_defined(model, -np.expm1(log_cdf / model.n))
     periods = -1 / np.expm1(np.minimum(log_cdf, -1e-4))  # up to 10,000 years
     warn_if_extrapolated(periods, model)
 
 
-def observed_span(model: "Tenax") -> Span:
+def observed_span(model: Model) -> Span:
     events = model.fitted_origin().events
     assert events is not None
     return float(np.nanmin(events.temperature)), float(np.nanmax(events.temperature))
 
 
-def share_outside(model: "Tenax", span: Span, periods: Floats) -> Floats:
+def share_outside(model: Model, span: Span, periods: Floats) -> Floats:
     """Of the events above the level of each period, the share outside `span`."""
     chance = event_exceedance(periods, model.n)
     depths, _ = depth_exceeded(model, chance)
@@ -99,7 +121,7 @@ def share_outside(model: "Tenax", span: Span, periods: Floats) -> Floats:
     return np.clip(1 - inside.exceedance(np.log(depths)) / chance, 0, 1)
 
 
-def warn_if_extrapolated(periods: Floats, *futures: "Tenax") -> None:
+def warn_if_extrapolated(periods: Floats, *futures: Model) -> None:
     """Warn once if shifts of one fit leave its record behind at the longest period."""
     period = periods.max(initial=1)
     origin = futures[0].origin
@@ -120,4 +142,36 @@ def warn_if_extrapolated(periods: Floats, *futures: "Tenax") -> None:
         f"°C){where}: {100 * shares.max():.0f} % of the events above the "
         f"{float(f'{period:.3g}'):g}-year level fall outside that range. Check the warming, and "
         "compare the result with 7 % per degree or with a gauge in a warmer place.",
+    )
+
+
+def question_scaling(model: Model) -> None:
+    doubt = None
+    # A model may have no 10-year depth. Whoever asks for one is told why.
+    with contextlib.suppress(FitError), quietly():
+        doubt = doubt_about_scaling(model)
+    if doubt:
+        warn(FitWarning, doubt)
+
+
+def doubt_about_scaling(model: Model) -> str | None:
+    found = f"The scaling rate is {100 * model.scaling_rate:+.1f} % per °C"
+    if model.scaling_rate < LOWEST_RATE:
+        return (
+            f"{found}. A negative rate makes warming weaken the downpours. It is common in the "
+            "tropics and in dry summers, where cloud and rain cool the air and the hottest days "
+            f"lack moisture. Try {option('covariate', 'dew-point')}, and do not project with "
+            "this fit."
+        )
+    if model.scaling_rate <= HIGHEST_RATE:
+        return None
+    remedy = (
+        "Temperature may stand in for the season or the kind of storm. Check its unit, fit one "
+        f"{option('season')}"
+    )
+    if model.magnitude.b and model.fitted_origin().choices["b"] != "prior":
+        remedy = f"One record knows b poorly. Use {option('b', 'prior')}"
+    return (
+        f"{found}, which is implausible: the air's capacity for vapour grows by 7 %. {remedy}, "
+        "and do not project with this fit."
     )

@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tenaxlib import _checks as check
 from tenaxlib.errors import InputError
+from tenaxlib.errors import checks as check
 from tenaxlib.evaluation.scorecard import Scorecard
 from tenaxlib.plots.style import logarithmic
 

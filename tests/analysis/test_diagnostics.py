@@ -65,7 +65,7 @@ def test_years_without_temperature_do_not_count_towards_the_length():
 
 
 def test_a_plain_fit_warns_of_a_negative_rate():
-    with pytest.warns(tx.TenaxWarning, match="negative rate.*dew point"):
+    with pytest.warns(tx.TenaxWarning, match="negative rate.*dew-point"):
         tx.Tenax.fit(TRUTHS["A rate of -3 %"](38, 0), b="zero")
 
 

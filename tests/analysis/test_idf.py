@@ -147,7 +147,7 @@ def test_the_command_needs_rain_alone(tenax, files, samples):
     np.testing.assert_allclose(rows[names], table[names])
     assert rows["projected"].isna().all() and result["model"] == "smev"
     text = tenax("idf", files[0], "--durations", "10min", "--bootstrap", 0).stdout
-    assert text.split()[-7:] == [f"{8 / 7 * depth:.1f}" for depth in table["depth"][:7]]
+    assert text.split()[-13::2] == [f"{8 / 7 * depth:.1f}" for depth in table["depth"][:7]]
 
 
 def test_the_default_durations_follow_the_step_and_the_dry_gap(tenax, files):
@@ -165,7 +165,7 @@ def test_a_projection_reaches_every_output(tenax, files, samples, tmp_path):
     csv, plot, storm = (tmp_path / name for name in ("table.csv", "idf.svg", "storm.csv"))
     words = "--model tenax --b zero --delta-mu 2 --durations 10min,1h --bootstrap 40"
     run = tenax("idf", *files, *words.split(), "--csv", csv, "--plot", plot, "--storm", storm)
-    assert run.exit_code == 0 and "Projected depth (mm): mean temperature +2 °C" in run.stdout
+    assert run.exit_code == 0 and "Projected: mean temperature +2 °C" in run.stdout
     rows = pd.read_csv(csv).query("period == 10")
     rates = [tx.Tenax.fit(samples[name], b="zero").magnitude.a for name in ("10min", "1h")]
     np.testing.assert_allclose(rows["projected"] / rows["depth"], np.exp(2 * np.array(rates)))
@@ -189,7 +189,7 @@ def test_the_command_stops_if_no_threshold_fits(tenax, tmp_path):
     rain[::3] = np.random.default_rng(0).permutation((np.arange(1, count + 1) / count) ** -0.6)
     rain.to_csv(tmp_path / "rain.csv")
     run = tenax("idf", tmp_path / "rain.csv", "--tail-test")
-    assert run.exit_code == 2 and "For 24h: No threshold fits" in run.stderr and not run.stdout
+    assert run.exit_code == 2 and "No threshold fits" in run.stderr and not run.stdout
 
 
 def test_the_command_reports_crossings(tenax, reference):

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import tenaxlib as tx
-from tenaxlib._numerics import kappa
+from tenaxlib._numerics.gev import kappa_quantile, kappa_shapes
 
 
 def simulated(seed, scales=(3,) * 10, years=40):
@@ -43,12 +43,12 @@ def test_gauges_count_by_their_years():
     ],
 )
 def test_kappa_finds_its_special_cases(t3, t4, shapes):
-    assert kappa.shapes(t3, t4) == pytest.approx(shapes, abs=1e-3)
+    assert kappa_shapes(t3, t4) == pytest.approx(shapes, abs=1e-3)
 
 
 @pytest.mark.parametrize(("t3", "t4"), [(0.25, 0.2), (0.3, 0.1), (-0.1, 0.1)])
 def test_kappa_quantiles_have_the_l_moments_asked_for(t3, t4):
-    values = kappa.quantile((np.arange(200_000) + 0.5) / 200_000, 0.2, *kappa.shapes(t3, t4))
+    values = kappa_quantile((np.arange(200_000) + 0.5) / 200_000, 0.2, *kappa_shapes(t3, t4))
     np.testing.assert_allclose(stats.lmoment(values), [1, 0.2, t3, t4], atol=1e-3)
 
 

@@ -18,7 +18,7 @@ from studies.experiments.regions import (
 )
 from studies.recipes.design import dutch_reference
 from studies.tables import table as stored
-from tenaxlib.analysis.consistency import consistent
+from tenaxlib.analysis.depths import consistent
 from tenaxlib.design_table.storms import alternating_block_storm, euler_storm
 from tenaxlib.errors import DataWarning, ExtrapolationWarning, FitWarning, quietly
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tenaxlib.design_table.formula import intensity_formula
+from tenaxlib.design_table.storms import intensity_formula
 
 MINUTES = np.array([5.0, 10, 30, 60, 180, 1440])
 

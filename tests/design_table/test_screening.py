@@ -5,16 +5,16 @@ import pytest
 
 import tenaxlib as tx
 from studies.experiments.regions import HOURS, WORLDS, simulate_region
-from tenaxlib._numerics.weibull_shared import Tail
-from tenaxlib.errors import recorded
+from tenaxlib._numerics.weibull import Tail
+from tenaxlib.errors import collected
 
 MODEL = WORLDS["b = 0"]
 
 
 def heard(gauges, **options):
-    with recorded() as caught:
+    with collected() as caught:
         result = tx.design(gauges, periods=[2, 100], replicates=0, **options)
-    return result, " ".join(str(warning.message) for warning in caught)
+    return result, " ".join(str(warning) for warning in caught)
 
 
 def changed(gauge, **columns):

@@ -9,11 +9,11 @@ import pytest
 import tenaxlib as tx
 from studies.experiments.regions import HOURS, WORLDS, annual, simulate_region
 from studies.recipes import design_sites
-from tenaxlib._text import spell_minutes
-from tenaxlib.design_table.advice import MOST_BENT
+from tenaxlib.cli import design_text
 from tenaxlib.design_table.sites import SLOPE_SCATTER
+from tenaxlib.design_table.stations import MOST_BENT
 from tenaxlib.errors import FitWarning, quietly
-from tenaxlib.report import design_words
+from tenaxlib.errors.text import spell_minutes
 
 from .test_design import assert_consistent
 
@@ -139,7 +139,7 @@ def test_the_shared_bs_weight_grows_with_the_years(years, weight):
 @pytest.mark.parametrize("gauge", ["260", "A806", "goerlitz"])
 def test_the_sentence_on_the_factor_agrees_with_the_table(gauge):
     result = tx.design(tx.datasets.observed_network(gauge), warming=2, replicates=0)
-    said = design_words.about_warming(result, 100)
+    said = design_text.about_warming(result, 100)
     for minutes, row in result.forms().round(2).iterrows():
         name = spell_minutes(minutes)
         (sentence,) = re.findall(rf"(?:At [^.]*\b{name}\b[^.]*|The) recommended factor [^.]*", said)

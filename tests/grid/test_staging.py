@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 
 import tenaxlib as tx
-from tenaxlib.cli.workers import computed
+from tenaxlib.cli.grid import computed
 from tenaxlib.grid import files, staging, tiles
 
 VALUES = np.arange(200 * 7 * 9, dtype="f4").reshape(200, 7, 9)

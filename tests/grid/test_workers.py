@@ -3,7 +3,6 @@
 import contextlib
 import io
 import os
-import pickle
 import re
 import signal
 import subprocess
@@ -13,15 +12,12 @@ import time
 from types import SimpleNamespace
 
 import dask
-import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
 
 import tenaxlib as tx
-from tenaxlib import _cf as cf
-from tenaxlib.cli.workers import on_this_machine, scratch_in
+from tenaxlib.cli.grid import on_this_machine, scratch_in
 from tenaxlib.grid import tiles
 
 pytestmark = pytest.mark.filterwarnings("ignore::tenaxlib.TenaxWarning")
@@ -124,16 +120,6 @@ def test_linear_algebra_starts_no_threads_unless_asked(files, asked):
     assert (threads[0] > threads[1]) == bool(asked)
 
 
-@pytest.mark.parametrize("hours", [[0, 1], [-5, -4, -3, 7, 8, 10], range(100_000)])
-def test_a_pickled_field_is_small_and_keeps_its_stamps(hours):
-    stamps = pd.Timestamp("1970-01-01") + pd.to_timedelta(hours, "h")
-    field = cf.field_of(
-        xr.Dataset({"pr": ("time", np.zeros(len(hours)))}, {"time": stamps}), "pr", "rain"
-    )
-    packed = pickle.dumps(field)
-    assert len(packed) < 1000 and pickle.loads(packed).stamps.tolist() == stamps.tolist()
-
-
 @pytest.mark.parametrize("on_cluster", [False, True])
 def test_a_terminal_sees_the_progress_of_each_stage(
     tenax, files, levels, tmp_path, monkeypatch, on_cluster
@@ -141,7 +127,7 @@ def test_a_terminal_sees_the_progress_of_each_stage(
     terminal = io.StringIO()
     terminal.isatty = lambda: True
     monkeypatch.setattr(
-        "tenaxlib.cli.workers.sys", SimpleNamespace(stderr=terminal, platform=sys.platform)
+        "tenaxlib.cli.grid.sys", SimpleNamespace(stderr=terminal, platform=sys.platform)
     )
     words = ("grid", *files, "-o", tmp_path / "out.nc", "--tile-cells", 1)
     if on_cluster:
@@ -156,7 +142,7 @@ def test_a_terminal_sees_the_progress_of_each_stage(
 
 
 def test_windows_gets_no_more_workers_than_python_allows_there(monkeypatch):
-    monkeypatch.setattr("tenaxlib.cli.workers.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr("tenaxlib.cli.grid.sys", SimpleNamespace(platform="win32"))
     with on_this_machine(128):
         assert dask.config.get("num_workers") == 61  # the documented limit of ProcessPoolExecutor
 

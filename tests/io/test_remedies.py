@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import tenaxlib as tx
-from tenaxlib.io.climate.shifts import read_shifts
 from tenaxlib.io.options import Options
+from tenaxlib.io.shifts import read_shifts
 from tenaxlib.io.stations import read_stations
 from tests.io.test_kinds import RAIN as YEARS
 from tests.io.test_kinds import same, table

@@ -16,7 +16,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tenaxlib as tx
-from tenaxlib.io import limits
 
 STAMPS = pd.date_range("2020-03-11 22:30", periods=200, freq="30min", unit="s", name="time")
 RAIN = np.tile([0, 0, 0.3, 2.5, 0.1, 0, 0, 0, 12.7, 0], 20)
@@ -315,13 +314,13 @@ def test_a_nearer_stray_year_is_questioned_and_never_filled(read):
 
 @pytest.mark.parametrize("name", ["clean", "parquet", "xlsx"])
 def test_the_limit_on_rows(read, monkeypatch, name):
-    monkeypatch.setattr(limits, "ROWS", 199)
+    monkeypatch.setattr("tenaxlib.io.options.ROWS", 199)
     with pytest.raises(tx.InputError, match="limit is 199"):
         read(SAME[name])
 
 
 @pytest.mark.parametrize("name", ["clean", "gzip", "xz", "zip of halves", "parquet", "xlsx"])
 def test_the_limit_on_unpacked_size(read, monkeypatch, name):
-    monkeypatch.setattr(limits, "BYTES", 4700)
+    monkeypatch.setattr("tenaxlib.io.options.BYTES", 4700)
     with pytest.raises(tx.InputError, match="limit of 4,700 bytes"):
         read(SAME[name])

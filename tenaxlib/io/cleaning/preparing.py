@@ -1,46 +1,47 @@
-"""Bring one piece to rising stamps, one clock, and mm or °C."""
+"""Bring each piece to rising stamps, one clock, and mm or °C, and then join the pieces."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from tenaxlib._notes import Notes
-from tenaxlib._stamps import epoch_seconds
-from tenaxlib._text import counted, option, spell
-from tenaxlib._units import STANDARD
-from tenaxlib.errors import InputError
-from tenaxlib.io import limits
-from tenaxlib.io.cleaning import counters, faults, joining, steps
-from tenaxlib.io.cleaning.irregular import is_tip_log, snapped, without_special_reports
-from tenaxlib.io.options import RAIN, Options
+from tenaxlib.errors import DataWarning, InputError, Note, note, warn
+from tenaxlib.errors.text import agreeing, counted, option, spell
+from tenaxlib.io import zones
+from tenaxlib.io.cleaning import faults, steps
+from tenaxlib.io.cleaning.steps import is_tip_log, snapped, without_special_reports
+from tenaxlib.io.options import RAIN, ROLES, Options, require_span
 from tenaxlib.io.piece import Piece
-from tenaxlib.io.tables import zones
-from tenaxlib.quality import HOUR
+from tenaxlib.record.quality import HOUR
+from tenaxlib.record.stamps import commonest_spacing, epoch_seconds
+from tenaxlib.record.units import STANDARD
 
 _MOST_BLOCKS = 200  # more are not downloads, but rows in no order
 
 
-def ordered(piece: Piece, options: Options, notes: Notes) -> Piece:
+def ordered(piece: Piece, options: Options) -> Piece:
     """The piece with one row for each stamp, in rising order, and on one clock."""
     series = piece.series
-    limits.require_span(series.index)
+    require_span(series.index)
     gaps = np.diff(epoch_seconds(series.index))
     if np.sum(gaps < 0) > np.sum(gaps > 0):
         series = series.iloc[::-1]
         gaps = -gaps[::-1]
-        notes.warn(
-            f"The {len(series)} {piece.role} rows run from newest to oldest, and were turned."
+        warn(
+            DataWarning,
+            f"The {len(series)} {piece.role} rows run from newest to oldest, and were turned.",
         )
     tips = piece.role == RAIN and (piece.wet_only or is_tip_log(series, options.cumulative))
     # Time goes back where one download is pasted below another, and by an hour each autumn.
     cuts = np.flatnonzero(gaps < -HOUR) + 1
     blocks = [series]
     if len(cuts):
-        notes.warn(
+        warn(
+            DataWarning,
             f"The {piece.role} goes back in time in {counted(len(cuts), 'place')}, first from "
-            f"{series.index[cuts[0] - 1]} to {series.index[cuts[0]]}. The rows were sorted."
+            f"{series.index[cuts[0] - 1]} to {series.index[cuts[0]]}. The rows were sorted.",
         )
         blocks = [series.iloc[a:b] for a, b in itertools.pairwise([0, *cuts, len(series)])]
     if len(blocks) > _MOST_BLOCKS:
@@ -48,28 +49,26 @@ def ordered(piece: Piece, options: Options, notes: Notes) -> Piece:
     for number, block in enumerate(blocks):
         zone = (piece.role != RAIN and options.temperature_time_zone) or options.time_zone
         if block.index.tz is None and zone:
-            block = zones.to_utc(block, zone, notes)
+            block = zones.to_utc(block, zone)
         elif block.index.tz is None and not tips:
-            zones.question_clock(block, notes)
+            zones.question_clock(block)
         if tips:  # a bucket can tip twice within one stamp
             together = block.groupby(level=0)
             block = together.last() if options.cumulative else together.sum(min_count=1)
         blocks[number] = block
-    series = joining.merged(blocks, options.overlap, notes)
+    series = merged(blocks, options.overlap)
     if not tips and not piece.step:
         if piece.role == RAIN and not piece.provider:
-            series = without_special_reports(series, options, notes)
+            series = without_special_reports(series, options)
         if options.dry_steps != "absent":
             is_rate = bool(piece.unit and piece.unit.per)
             are_depths = piece.role == RAIN and not options.cumulative and not is_rate
-            series = snapped(series, notes, are_depths)
-    faults.question_strays(series, notes)
+            series = snapped(series, are_depths)
+    faults.question_strays(series)
     return replace(piece, series=series, wet_only=tips)
 
 
-def rain(
-    piece: Piece, wanted: int | None, options: Options, notes: Notes
-) -> list[tuple[int, pd.Series]]:
+def rain(piece: Piece, wanted: int | None, options: Options) -> list[tuple[int, pd.Series]]:
     """Stretches of depths in mm, stamped at the end of each step, each with its step."""
     series, unit = piece.series, piece.unit or STANDARD
     if piece.stamp and options.stamp not in (None, piece.stamp):
@@ -83,54 +82,54 @@ def rain(
             raise InputError("A running total is no rate and has no start stamps. Drop an option.")
     else:
         if not piece.provider:
-            series = faults.without_traces(series, unit, notes)
+            series = faults.without_traces(series, unit)
         faults.refuse_negative(series)
         if not piece.provider and options.dry_steps is None and not piece.wet_only:
             faults.refuse_wet_only(series)
     if options.dry_steps == "absent" or piece.wet_only:
         if options.cumulative:
-            series = counters.differences(_converted(piece, series, 1, notes), None, notes)
+            series = faults.differences(_converted(piece, series, 1), None)
         else:
             own = piece.step or max(int(np.gcd.reduce(np.diff(epoch_seconds(series.index)))), 1)
-            _, series = _depths(piece, own, series, wanted, options, notes)
-        return [steps.filled(series, stamp, wanted, notes)]
+            _, series = _depths(piece, own, series, wanted, options)
+        return [steps.filled(series, stamp, wanted)]
     result = []
     for step, part in (
-        [(piece.step, series)] if piece.step else steps.stretches(series, stamp, wanted, notes)
+        [(piece.step, series)] if piece.step else steps.stretches(series, stamp, wanted)
     ):
-        part = steps.without_padding(part, step, notes)
-        step, part = _depths(piece, step, part, wanted, options, notes)
+        part = steps.without_padding(part, step)
+        step, part = _depths(piece, step, part, wanted, options)
         if not piece.provider and not options.cumulative and not options.rain_unit:
-            faults.question_period(piece.column or "", step, notes)
+            faults.question_period(piece.column or "", step)
         shift = pd.Timedelta(np.timedelta64(step if stamp == "start" else step // 2, "s"))
         result.append((step, part.set_axis(part.index + shift) if stamp != "end" else part))
     if stamp != "end":
         stamps = counted(len(series), "rain stamp", "were")
-        notes.add(f"{stamps} moved from the {stamp} to the end of the step.")
+        note(f"{stamps} moved from the {stamp} to the end of the step.")
     return result
 
 
 def _depths(
-    piece: Piece, step: int, part: pd.Series, wanted: int | None, options: Options, notes: Notes
+    piece: Piece, step: int, part: pd.Series, wanted: int | None, options: Options
 ) -> tuple[int, pd.Series]:
     """A part of the piece as each step's own depth in mm, and that step."""
-    part = _converted(piece, part, step, notes)
+    part = _converted(piece, part, step)
     if not piece.column and not options.cumulative:  # a provider's fixed column holds depths
         return step, part
     if options.cumulative is None and wanted and wanted > step:
-        window, part = counters.thinned(part, step, wanted, notes)
+        window, part = faults.thinned(part, step, wanted)
         if piece.unit and piece.unit.per:  # each value is the mean rate over its window
             part = part * (window // step)
         step = window
-    return step, counters.as_depths(part, step, options.cumulative, notes)
+    return step, faults.as_depths(part, step, options.cumulative)
 
 
-def temperature(piece: Piece, notes: Notes) -> pd.Series:
-    series = _converted(piece, piece.series, 1, notes)
-    return faults.plausible_temperature(series, bool(piece.unit or piece.provider), notes)
+def temperature(piece: Piece) -> pd.Series:
+    series = _converted(piece, piece.series, 1)
+    return faults.plausible_temperature(series, bool(piece.unit or piece.provider))
 
 
-def _converted(piece: Piece, series: pd.Series, step: int, notes: Notes) -> pd.Series:
+def _converted(piece: Piece, series: pd.Series, step: int) -> pd.Series:
     unit = piece.unit or STANDARD
     if unit.counted and unit.per != step:
         raise InputError(
@@ -145,8 +144,154 @@ def _converted(piece: Piece, series: pd.Series, step: int, notes: Notes) -> pd.S
     target = "mm in each step" if series.name == RAIN else "°C"
     values = counted(series.count(), f"{series.name} value", "were")
     message = f"{values} converted from {unit.name} to {target}."
-    if piece.provider:  # its layout prescribes the unit
-        notes.add(message)
-    else:
-        notes.warn(message)
+    warn(Note if piece.provider else DataWarning, message)  # a layout prescribes its unit
     return pd.Series(after, series.index, name=series.name)
+
+
+# Join the pieces of each variable into one series.
+
+
+def one_station(pieces: list[Piece], options: Options) -> list[Piece]:
+    """Each variable must come from one station. The thermometer may stand at another."""
+    held = sorted({piece.station for piece in pieces if piece.station})
+    if options.station_id is not None and not any(map(options.wants, held)):
+        remedy = f"Correct {option('station_id')}, or name their {option('station_column')}."
+        raise InputError(f"The files hold the stations {held}. {remedy}")
+    kept, used = [], {}
+    for role in ROLES:
+        group = [piece for piece in pieces if piece.role == role]
+        own = [p for p in group if not p.station or options.wants(p.station)]
+        if 0 < len(own) < len(group):
+            rows = sum(len(p.series) for p in group) - sum(len(p.series) for p in own)
+            note(
+                f"{counted(rows, f'{role} row')} of other stations {agreeing(rows, 'were')} left "
+                "out."
+            )
+            group = own
+        stations = sorted({f"{p.provider or ''} {p.station}".strip() for p in group if p.station})
+        if len(stations) > 1:
+            raise InputError(
+                f"The {role} comes from the stations {stations[:20]}. Give one station's files, "
+                f"or choose one with {option('station_id')}."
+            )
+        kept += group
+        used[role] = stations
+    for role, stations in used.items():
+        if stations and used[RAIN] and stations != used[RAIN]:
+            warn(
+                DataWarning,
+                f"The rain is from {used[RAIN][0]} and the {role} from {stations[0]}. Make sure "
+                "that the two stations are close together and at a similar height.",
+            )
+    return kept
+
+
+def merged(parts: Sequence[pd.Series], overlap: str | None) -> pd.Series:
+    """One series from several, in the order of their files. A value wins over an empty cell."""
+    whole = pd.concat(parts) if len(parts) > 1 else parts[0]
+    time = whole.index.asi8
+    if (time[1:] > time[:-1]).all():
+        return whole
+    rank = np.arange(len(whole)) * (-1 if overlap == "last" else 1)
+    whole = whole.iloc[np.lexsort((rank, whole.isna().to_numpy(), time))]
+    time, values = whole.index.asi8, whole.to_numpy()
+    repeat = np.append(False, time[1:] == time[:-1])
+    winner = values[~repeat][np.cumsum(~repeat) - 1]
+    clash = np.abs(values - winner) > 1e-6
+    if clash.any() and not overlap:
+        row = clash.argmax()
+        raise InputError(
+            f"The rows overlap, and conflict in {counted(clash.sum(), f'{whole.name} value')}: "
+            f"{whole.index[row]} holds both {winner[row]:g} and {values[row]:g}. If they are of "
+            f"different stations, name their {option('station_column')}. If the clock was put back "
+            f"for daylight saving, name its {option('time_zone')}. Otherwise "
+            f"{option('overlap', 'first')} or 'last' says which to believe."
+        )
+    if repeat.any():
+        choice = f" {clash.sum()} differed, and the {overlap} was kept." * bool(clash.any())
+        warn(
+            DataWarning,
+            f"The rows overlap from {whole.index[repeat.argmax()]}: "
+            f"{counted(repeat.sum(), f'{whole.name} row', 'were')} counted once.{choice}",
+        )
+    return whole[~repeat]
+
+
+def joined_rain(
+    parts: list[tuple[int, pd.Series]], wanted: int | None, overlap: str | None
+) -> tuple[int, pd.Series]:
+    """One step and one series from end-stamped stretches, each given with its own step."""
+    found = sorted({step for step, _ in parts})
+    by_step = {n: merged([s for step, s in parts if step == n], overlap) for n in found}
+    if len({epoch_seconds(s.index[:1])[0] % n for n, s in parts if len(s)}) > 1:
+        by_step = {n: snapped(series) for n, series in by_step.items()}
+    spans = "; ".join(f"{spell(n)} from {s.index[0]} to {s.index[-1]}" for n, s in by_step.items())
+    if wanted is None and len(found) > 1:
+        raise InputError(
+            f"The rain's step changes: it is {spans}. Sum all of it to the longer step with "
+            f"{option('step', spell(found[-1]))}, or use only the finer part with "
+            f"{option('step', spell(found[0]))}."
+        )
+    step = wanted or found[0]
+    if step < found[0]:
+        raise InputError(
+            f"The rain's step is {spans}, so it cannot give depths in {spell(step)}. Leave out "
+            f"{option('step')}, or give a record with a finer step."
+        )
+    result = by_step.get(step)
+    origin = 0 if result is None else int(epoch_seconds(result.index)[0])
+    for own, series in reversed(by_step.items()):
+        if own > step:
+            warn(
+                DataWarning,
+                f"{counted(len(series), 'rain row')} in steps of {spell(own)}, from "
+                f"{series.index[0]} to {series.index[-1]}, {agreeing(len(series), 'are')} too "
+                f"coarse for {spell(step)} and {agreeing(len(series), 'were')} left out.",
+            )
+        elif own < step:
+            sums = steps.summed(series, own, step, origin)
+            result = sums if result is None else merged([result, sums], "first")
+    return step, result
+
+
+def joined_readings(parts: list[pd.Series], overlap: str | None) -> pd.Series:
+    """One temperature series. An hourly mean and a spot reading differ, and are no conflict."""
+    spacings = [commonest_spacing(s.index) if len(s) > 1 else 0 for s in parts]
+    found = sorted(set(spacings) - {0})
+    if len(found) < 2:
+        return merged(parts, overlap)
+    groups = [
+        merged(
+            [s for s, own in zip(parts, spacings, strict=True) if (own or found[0]) == n],
+            overlap,
+        )
+        for n in found
+    ]
+    result = groups[0]
+    for spacing, coarse in zip(found[1:], groups[1:], strict=True):
+        days = [np.unique(epoch_seconds(s.dropna().index) // 86400) for s in (coarse, result)]
+        if np.isin(days[0], days[1]).mean() > 0.99:
+            warn(
+                DataWarning,
+                f"{counted(len(coarse), f'{coarse.name} reading')} {spell(spacing)} apart "
+                f"{agreeing(len(coarse), 'were')} left out, since finer ones cover the same days.",
+            )
+            continue
+        if spacing > 3600:  # thinning so far would spoil the better part
+            extra = coarse[~np.isin(epoch_seconds(coarse.index) // 86400, days[1])]
+            warn(
+                DataWarning,
+                f"The {coarse.name}'s step changes: {counted(len(extra), 'reading')} "
+                f"{spell(spacing)} apart {agreeing(len(extra), 'fill')} the days without finer "
+                f"ones, and the others were left out.",
+            )
+            result = merged([result, extra], "first")
+            continue
+        on_grid = (epoch_seconds(result.index) - epoch_seconds(coarse.index)[0]) % spacing == 0
+        warn(
+            DataWarning,
+            f"The {coarse.name}'s step changes, so it was thinned to {spell(spacing)} throughout: "
+            f"{counted(np.sum(~on_grid), 'reading', 'were')} left out.",
+        )
+        result = merged([coarse, result[on_grid]], "first")
+    return result

@@ -1,19 +1,17 @@
-"""Bring rain with several steps, or with its dry steps left out, to one regular step."""
+"""Bring rain with several steps, odd stamps or no dry rows to one regular step."""
 
 import numpy as np
 import pandas as pd
 
-from tenaxlib._checks import Ints
-from tenaxlib._notes import Notes
-from tenaxlib._stamps import RUN, commonest_spacing, epoch_seconds, from_epoch_seconds
-from tenaxlib._text import agreeing, counted, option, spell
-from tenaxlib.errors import InputError
-from tenaxlib.io import limits
+from tenaxlib.errors import DataWarning, InputError, warn
+from tenaxlib.errors.checks import Flags, Floats, Ints
+from tenaxlib.errors.text import agreeing, counted, option, spell
+from tenaxlib.io.options import Options, require_rows
+from tenaxlib.record.quality import HOUR, runs
+from tenaxlib.record.stamps import RUN, commonest_spacing, epoch_seconds, from_epoch_seconds
 
 
-def stretches(
-    series: pd.Series, stamp: str, wanted: int | None, notes: Notes
-) -> list[tuple[int, pd.Series]]:
+def stretches(series: pd.Series, stamp: str, wanted: int | None) -> list[tuple[int, pd.Series]]:
     """Cut a series where its step changes, and give each stretch with its step in seconds.
 
     Only a run of equal spacings counts as a step: a lone longer one is a gap. Empty rows are
@@ -36,10 +34,11 @@ def stretches(
     coarse = steps > finest
     if coarse.any() and wanted not in steps and _are_gaps(steps, (ends - starts) * steps):
         first, last = series.index[present[[starts[coarse][0], ends[coarse][-1]]]]
-        notes.warn(
+        warn(
+            DataWarning,
             f"At times from {first} to {last} the rain has a value only every "
             f"{spell(steps.max())}. The steps between were taken as missing. If those values are "
-            f"totals over that time, {option('step', spell(finest))} leaves them out."
+            f"totals over that time, {option('step', spell(finest))} leaves them out.",
         )
         time = epoch_seconds(series.index)
         every = np.union1d(time, np.arange(time[present[0]], time[-1], finest))
@@ -60,21 +59,22 @@ def _are_gaps(steps: Ints, lengths: Ints) -> bool:
     return bool(is_brief and recovers and np.isin(steps / finest, (1, 2, 3)).all())
 
 
-def without_padding(series: pd.Series, step: int, notes: Notes) -> pd.Series:
+def without_padding(series: pd.Series, step: int) -> pd.Series:
     """Leave out the empty rows that lie between a stretch's steps."""
     time, empty = epoch_seconds(series.index), series.isna().to_numpy()
     rows = np.flatnonzero(empty)
     padding = rows[(time[rows] - time[empty.argmin()]) % step != 0]
     if not len(padding):
         return series
-    notes.warn(
+    warn(
+        DataWarning,
         f"{counted(len(padding), 'empty row')} between values {spell(step)} apart "
-        f"{agreeing(len(padding), 'were')} left out."
+        f"{agreeing(len(padding), 'were')} left out.",
     )
     return series.iloc[np.delete(np.arange(len(series)), padding)]
 
 
-def summed(series: pd.Series, step: int, longer: int, origin: int, notes: Notes) -> pd.Series:
+def summed(series: pd.Series, step: int, longer: int, origin: int) -> pd.Series:
     """Sum end-stamped depths to a longer step. A sum that lacks a part is missing."""
     time = epoch_seconds(series.index)
     if longer % step:
@@ -84,23 +84,23 @@ def summed(series: pd.Series, step: int, longer: int, origin: int, notes: Notes)
         )
     late = (time - origin + step // 2) % step - step // 2
     if late.any():
-        notes.warn(
+        warn(
+            DataWarning,
             f"The rain's stamps lie up to {np.abs(late).max()} s off the steps of "
-            f"{spell(longer)}. Each was moved to the nearest {spell(step)} before summing."
+            f"{spell(longer)}. Each was moved to the nearest {spell(step)} before summing.",
         )
     groups = series.groupby(_step_ends(time - late, longer, origin))
     sums = groups.sum(min_count=longer // step).round(8)
-    notes.warn(
+    warn(
+        DataWarning,
         f"{counted(len(series), 'rain step')} of {spell(step)} {agreeing(len(series), 'were')} "
         f"summed to {len(sums)} of {spell(longer)}; {sums.isna().sum()} of these are incomplete "
-        "and count as missing."
+        "and count as missing.",
     )
     return sums.set_axis(from_epoch_seconds(sums.index.to_numpy(), series.index))
 
 
-def filled(
-    series: pd.Series, stamp: str, wanted: int | None, notes: Notes
-) -> tuple[int, pd.Series]:
+def filled(series: pd.Series, stamp: str, wanted: int | None) -> tuple[int, pd.Series]:
     """Complete a log of wet steps, or of a bucket's tips, with zeros. Its stamps then end steps."""
     time = epoch_seconds(series.index)
     grid = int(np.gcd.reduce(np.diff(time)))
@@ -116,13 +116,14 @@ def filled(
         )
     origin = int(time[0]) if step == grid else 0
     ends = _step_ends(time + (stamp != "end"), step, origin)
-    limits.require_rows(count := int(ends[-1] - ends[0]) // step + 1)
+    require_rows(count := int(ends[-1] - ends[0]) // step + 1)
     depths = np.bincount((ends - ends[0]) // step, series.to_numpy()).round(8)
     listed = len(np.unique(ends))
-    notes.warn(
+    warn(
+        DataWarning,
         f"{counted(count - listed, 'step')} of {spell(step)} that the log leaves out "
         f"{agreeing(count - listed, 'were')} taken as dry, and its {counted(len(time), 'row')} "
-        f"{agreeing(len(time), 'fill')} the other {listed}. An outage now looks like dry weather."
+        f"{agreeing(len(time), 'fill')} the other {listed}. An outage now looks like dry weather.",
     )
     index = from_epoch_seconds(ends[0] + step * np.arange(count), series.index)
     return step, pd.Series(depths, index, name=series.name)
@@ -130,3 +131,112 @@ def filled(
 
 def _step_ends(time: Ints, step: int, origin: int) -> Ints:
     return time + (origin - time) % step
+
+
+# Rows that do not come one to a step: late stamps, airports' reports and a bucket's tips.
+
+_STEPS = np.array([1, 2, 3, 5, 6, 10, 15, 20, 30, 60, 120, 180, 360, 720, 1440]) * 60
+
+
+def snapped(series: pd.Series, are_depths: bool = True) -> pd.Series:
+    """Move stamps that are a little early or late onto the grid that the others keep.
+
+    Depths that then share a step are added. Of other readings, the last one stands.
+    """
+    time = epoch_seconds(series.index)
+    gaps = np.diff(time)
+    if len(gaps) < 3 or (usual := np.median(gaps[:: len(gaps) // 2000 + 1])) < 45:
+        return series
+    step = int(_STEPS[np.abs(np.log(_STEPS / usual)).argmin()])
+    if not (gaps[gaps != step] % step).any():
+        return series
+    offsets = (time + step // 2) % step - step // 2
+    phase = 0  # the full hour, unless most stamps keep to another minute
+    if np.mean(np.abs(offsets) <= step / 4) < 0.9 or np.mean(offsets == np.median(offsets)) > 0.5:
+        phase = 60 * int(np.bincount((time + 30) % step // 60).argmax())
+    late = (time - phase + step // 2) % step - step // 2
+    is_near = np.mean(np.abs(late) <= step / 4) >= 0.9
+    keeps_step = np.mean(gaps % step != 0) < 0.01  # as a logger does that restarts at any minute
+    is_other = np.abs((gaps + step // 2) % step - step // 2) > step / 10
+    first, last = runs((gaps[1:] == gaps[:-1]) & is_other[1:])
+    changes_step = (last - first >= RUN).any()
+    shared = np.sum(np.diff(time - late) == 0)
+    if not (is_near or keeps_step) or changes_step or shared > len(time) / 100:
+        return series
+    fate = "added to" if are_depths else "used in place of"
+    warn(
+        DataWarning,
+        f"{counted(np.count_nonzero(late), f'{series.name} stamp')} lay up to "
+        f"{np.abs(late).max()} s off the steps of {spell(step)}. Each was moved to the nearest "
+        "step." + f" {shared} met another row there, and were {fate} it." * bool(shared),
+    )
+    rows = series.set_axis(from_epoch_seconds(time - late, series.index)).groupby(level=0)
+    return rows.sum(min_count=1) if are_depths else rows.last()
+
+
+def routine_rows(index: pd.DatetimeIndex, rain: Floats) -> Flags:
+    """Which of an airport's reports close an hour. The others hold the rain of that hour so far.
+
+    The routine minute can change over the years. Where reports come at several fixed minutes,
+    the one that closes the hour has the most rain.
+    """
+    month = index.year * 12 + index.month
+    rows = pd.DataFrame({"month": month, "minute": index.minute, "rain": rain})
+    reports = rows.groupby(["month", "minute"]).size()
+    frequent = reports.index[reports >= 0.7 * reports.groupby("month").transform("max")]
+    overall = rows.groupby("minute")["rain"].sum()[frequent.get_level_values("minute")]
+    best = overall.set_axis(frequent).groupby("month").idxmax()
+    return pd.MultiIndex.from_frame(rows[["month", "minute"]]).isin(list(best))
+
+
+def without_special_reports(rain: pd.Series, options: Options) -> pd.Series:
+    """In any table, leave out the odd rows between hourly ones that hold the rain so far."""
+    gaps = np.diff(epoch_seconds(rain.index))
+    if len(gaps) < 24 or np.mean(gaps == HOUR) < 0.3 or not (gaps % HOUR).any():
+        return rain
+    values = rain.to_numpy()
+    routine = routine_rows(rain.index, values)
+    closing = pd.Series(np.where(routine, values, np.nan)).bfill().to_numpy()
+    special = ~routine & (values > 0)
+    # A finer step for part of the record is something else, and so are stamps that are just late.
+    first, last = runs((gaps[1:] == gaps[:-1]) & (gaps[1:] < HOUR))
+    hours_lost = np.mean(np.diff(epoch_seconds(rain.index[routine])) > HOUR)
+    if (last - first >= RUN).any() or hours_lost > np.mean(~routine) / 2:
+        return rain
+    if special.any() and np.mean(values[special] > closing[special]) > 0.1:
+        if options.dry_steps == "absent":
+            return rain
+        raise InputError(
+            f"The rain has hourly rows, and {np.sum(~routine)} more between them. If each row "
+            f"holds the rain since the row before, give {option('step', '1h')} and "
+            f"{option('dry_steps', 'absent')}."
+        )
+    warn(
+        DataWarning,
+        f"{counted(np.sum(~routine), 'report')} between the hourly ones held the rain "
+        "so far in the hour, as an airport's do. Only the hourly ones were used.",
+    )
+    return rain[routine]
+
+
+def is_tip_log(rain: pd.Series, cumulative: bool | None) -> bool:
+    """Whether nearly every row is one tip of the bucket, at whatever moment it came."""
+    values = rain.to_numpy()[:5000]
+    values = np.diff(values).round(6) if cumulative else values
+    gaps = np.diff(epoch_seconds(rain.index[:5000]))
+    if len(values) < 3 or not np.nanmedian(np.append(values, 0)) > 0:
+        return False
+    one_size = np.mean(values == np.nanmedian(values)) > 0.9
+    return bool(one_size and np.unique(gaps, return_counts=True)[1].max() < len(gaps) / 2)
+
+
+def between_reports(rain: pd.Series, step: int, longest: int) -> pd.Series:
+    """Every step, from a gauge that reports when it rains and every `longest` seconds."""
+    time = epoch_seconds(rain.index)
+    sums = rain.groupby(time + -time % step).sum(min_count=1)
+    require_rows((sums.index[-1] - sums.index[0]) // step)
+    ends = np.arange(sums.index[0], sums.index[-1] + 1, step)
+    # A report covers the time since the one before, but no more than `longest`.
+    until_report = sums.index[np.searchsorted(sums.index, ends)] - ends
+    filled = sums.reindex(ends, fill_value=0.0).mask(until_report >= longest)
+    return filled.set_axis(from_epoch_seconds(ends, rain.index))

@@ -2,37 +2,25 @@
 
 from typing import Any
 
-from tenaxlib.io.providers import (
-    airports,
-    dwd,
-    gsdr,
-    hpd,
-    knmi,
-    logs,
-    meteoswiss,
-    models,
-    research,
-    services,
-    uscrn,
-)
+from tenaxlib.io.providers import dwd, gsdr, knmi, meteoswiss, models, noaa, research, services
 
 # Tried in this order. Those that are recognised by their table, and not their text, come last.
 LAYOUTS: tuple[Any, ...] = (
     models,
     gsdr,
-    uscrn,
-    airports.LCD,
-    airports.IEM,
+    noaa.USCRN,
+    noaa.LCD,
+    noaa.IEM,
     services.INMET,
     services.CEMADEN,
     research.ECAD,
     research.FLUXNET,
     research.MID_STEP,
-    hpd.VERSION_2,
-    hpd.DSI_3240,
-    hpd.ONLINE,
-    logs.HOBO,
-    logs.SWMM,
+    noaa.VERSION_2,
+    noaa.DSI_3240,
+    noaa.ONLINE,
+    research.HOBO,
+    research.SWMM,
     services.MIDAS,
     research.POWER,
     services.USGS,

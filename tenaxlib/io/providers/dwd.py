@@ -5,8 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from tenaxlib._checks import Flags
-from tenaxlib._text import agreeing, counted, option
+from tenaxlib.errors import DataWarning, note, warn
+from tenaxlib.errors.checks import Flags
+from tenaxlib.errors.text import agreeing, counted, option
 from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE
 from tenaxlib.io.piece import Piece, split
 from tenaxlib.io.tables import times
@@ -45,7 +46,7 @@ def read(source: Source) -> list[Piece]:
         ]:
             mez = _in_mez(local, columns.get(header, header), metadata, source)
             if mez.any():
-                source.notes.add(
+                note(
                     f"{counted(mez.sum(), 'stamp')} of {header} {agreeing(mez.sum(), 'were')} "
                     "moved from MEZ to UTC."
                 )
@@ -53,7 +54,7 @@ def read(source: Source) -> list[Piece]:
             # Where the clock changes from UTC to MEZ, our shift gives one hour two rows.
             doubled = mez & index.isin(index[~mez])
             if doubled.any():
-                source.notes.add(
+                note(
                     f"Where the clock changes to MEZ, {counted(doubled.sum(), 'row')} repeated a "
                     "time in UTC. The rows that DWD stamped in UTC were kept."
                 )
@@ -104,16 +105,20 @@ def _in_mez(
             within = (days >= period[0]) & (days <= period[1])
             zones["unsure"] |= within & (named == {"MEZ"} and "(MD)" not in row[8])
             zones[named.pop()] |= within
-    if unsure := np.sum(zones["unsure"] & ~zones["UTC"]):
-        source.notes.warn(
+    unsure = np.sum(zones["unsure"] & ~zones["UTC"])
+    if unsure:
+        warn(
+            DataWarning,
             f"For {counted(unsure, 'stamp')} the metadata say 'in MEZ', and we followed them. "
             "Unlike 'MEZ (MD)', that label is reported to be unreliable, so these may be an hour "
-            "early. It changes no depth, and an event's 24-hour temperature hardly at all."
+            "early. It changes no depth, and an event's 24-hour temperature hardly at all.",
         )
-    if unknown := np.sum((days < 2000_00_00) & ~zones["MEZ"] & ~zones["UTC"]):
-        source.notes.warn(
+    unknown = np.sum((days < 2000_00_00) & ~zones["MEZ"] & ~zones["UTC"])
+    if unknown:
+        warn(
+            DataWarning,
             f"{counted(unknown, 'stamp')} before 2000 {agreeing(unknown, 'were')} taken as UTC, "
             "but DWD's older hourly data may be in MEZ, an hour ahead. Give the zip archive, "
-            "whose metadata say which."
+            "whose metadata say which.",
         )
     return zones["MEZ"] & ~zones["UTC"]

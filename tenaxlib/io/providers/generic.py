@@ -2,25 +2,23 @@
 
 import contextlib
 import re
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from tenaxlib import _units as units
-from tenaxlib._checks import Floats
-from tenaxlib._notes import Notes
-from tenaxlib._stamps import commonest_spacing
-from tenaxlib._text import counted, option
-from tenaxlib.errors import InputError
+from tenaxlib.errors import DataWarning, InputError, MissingDataWarning, note, quietly, warn
+from tenaxlib.errors.checks import Floats
+from tenaxlib.errors.text import counted, option
 from tenaxlib.io.options import EVERY_COLUMN, KEEP_SUSPECT, RAIN, TEMPERATURE
 from tenaxlib.io.piece import Piece, split
 from tenaxlib.io.tables import columns, times
 from tenaxlib.io.tables.sources import Source
 from tenaxlib.io.tables.table import CODES, NotARecord, Table, as_text, numbers
-from tenaxlib.quality import HIGH_CODES
+from tenaxlib.record import units
+from tenaxlib.record.quality import HIGH_CODES
+from tenaxlib.record.stamps import commonest_spacing
 
 _OTHER_UNITS = {
     RAIN: r"\binch(es)?\b|\bmm ?/ ?[hds]|\btenths\b|\b0[.,]1 ?mm|units?\W+(in|cm)\b"
@@ -47,7 +45,8 @@ _ACCEPTS = (
 
 
 def read(source: Source) -> list[Piece]:
-    table, options, notes = source.table, source.options, source.notes
+    table = source.table
+    options = source.options
     if any("CH2025" in line for line in table.title):
         raise NotARecord(
             "This is daily model output from CH2025, not a gauge's record, so it cannot be "
@@ -67,9 +66,10 @@ def read(source: Source) -> list[Piece]:
     heading = units.plain(" ".join(clock))
     stamp = next((name for name, words in _STAMPS.items() if re.search(words, heading)), None)
     if stamp and RAIN in chosen and not options.stamp:
-        notes.warn(
+        warn(
+            DataWarning,
             f"The stamps were taken to {_MEANS[stamp]} their steps, as {clock[-1]!r} suggests. "
-            f"Confirm or correct this with {option('stamp')}."
+            f"Confirm or correct this with {option('stamp')}.",
         )
     if not stamp and re.search(_IMERG, chosen.get(RAIN, "")):
         stamp = "start"
@@ -116,14 +116,16 @@ def _wide_roles(source: Source, headers: list[str]) -> list[tuple[str, str]]:
 
 
 def _spacing(source: Source, clock: list[str]) -> int | None:
-    index = replace(source, notes=Notes()).with_table(source.table).stamps(clock).unique()
+    with quietly():
+        index = source.stamps(clock).unique()
     return commonest_spacing(index.sort_values()) if len(index) > 1 else None
 
 
 def unit_of(source: Source, header: str, role: str) -> units.Unit | None:
     """The unit from the option, or else from the header, or else from a line above it."""
     kind = RAIN if role == RAIN else TEMPERATURE
-    if unit := units.chosen(source.options.unit(role), kind) or units.stated(header, kind):
+    unit = units.chosen(source.options.unit(role), kind) or units.stated(header, kind)
+    if unit:
         return unit
     if role == RAIN and re.search(_IMERG, header):
         return units.chosen("mm/h", RAIN)
@@ -133,9 +135,11 @@ def unit_of(source: Source, header: str, role: str) -> units.Unit | None:
         text = re.sub(r"^.*[(\[]([^()\[\]]+)[)\]].*$", r"\1", found[1]).strip(" \t,;:=")
         if not re.search(r"\d\d|[1-9] *[a-z°]", re.sub(r"0[.,]\d+|[a-z]-?\d", "", text)):
             with contextlib.suppress(InputError):
-                if (unit := units.stated(text, kind)) and not unit.doubtful:
+                unit = units.stated(text, kind)
+                if unit and not unit.doubtful:
                     return unit
-    if hint := re.search(_OTHER_UNITS[kind], "\n".join(source.table.title).lower()):
+    hint = re.search(_OTHER_UNITS[kind], "\n".join(source.table.title).lower())
+    if hint:
         raise InputError(
             f"The title mentions {hint[0]!r}, but the header {header!r} gives no unit. State it "
             f"with {option(kind + ' unit')}."
@@ -149,17 +153,16 @@ def settled(
     """Let the values decide what the header leaves open."""
     if unit and unit.tip != 1 and not unit.per and (data % 1 > 0).any():
         # Counts are whole numbers, so the header gave the bucket's size and not the unit.
-        source.notes.warn(
+        warn(
+            DataWarning,
             f"{header!r} does not hold whole counts of {unit.name}, so that was taken for its "
-            f"resolution. Confirm or correct this with {option('rain_unit')}."
+            f"resolution. Confirm or correct this with {option('rain_unit')}.",
         )
         return units.Unit(unit.name.split()[-1], unit.factor / unit.tip)
     if unit and unit.doubtful and np.mean(data > 55) < 0.001:
         flux_tower = re.match(r"(?i)t_?(a|air|d|dew)_f", header)
         if flux_tower or (index.max() - index.min()).days > 300:
-            source.notes.add(
-                f"{header!r} was taken as gap-filled °C: it is never warm enough for °F."
-            )
+            note(f"{header!r} was taken as gap-filled °C: it is never warm enough for °F.")
             return None
     return unit
 
@@ -176,13 +179,13 @@ def _with_showers(source: Source, header: str, unit: units.Unit, rain: Floats) -
         except InputError:  # it holds words, or no amounts
             continue
         if np.sum(showers > 1.1 * rain) <= np.sum(showers > 0) / 10:
-            source.notes.add(f"{other!r} seldom exceeds {header!r}, and was taken for part of it.")
+            note(f"{other!r} seldom exceeds {header!r}, and was taken for part of it.")
             continue
         finding = f"{other!r} holds showers that are not in {header!r}."
         if source.options.rain_column or own.per != unit.per:
-            source.notes.warn(f"{finding} They were left out. Name a column with all the rain.")
+            warn(DataWarning, f"{finding} They were left out. Name a column with all the rain.")
         else:
-            source.notes.warn(f"{finding} The two were added; {option('rain_column')} reads one.")
+            warn(DataWarning, f"{finding} The two were added; {option('rain_column')} reads one.")
             rain = (rain + showers).round(8)
     return rain
 
@@ -208,11 +211,12 @@ def _by_quality(source: Source, header: str, role: str, values: Floats) -> Float
         rare = np.bincount(rows[wet], minlength=len(codes)) < wet.sum() / 5
         unknown = (rare & ~rejects & ~accepts)[rows] & wet
         if role == RAIN and unknown.any():
-            source.notes.warn(
+            warn(
+                DataWarning,
                 f"The quality column {other!r} marks {counted(unknown.sum(), 'value')} of "
                 f"{header!r}, up to {values[unknown].max():g}, with the rare codes "
                 f"{list(codes[np.unique(rows[unknown])][:5])}. Their meaning is not known, so "
-                "the values were kept. Empty the cells that they reject."
+                "the values were kept. Empty the cells that they reject.",
             )
     return values
 
@@ -224,9 +228,10 @@ def _measured(source: Source, header: str, values: Floats) -> Floats:
         return values
     modelled = origin.str.contains(_MODELS, case=False).to_numpy(dtype=bool) & ~np.isnan(values)
     if modelled.any():
-        source.notes.missing(
+        warn(
+            MissingDataWarning,
             f"{counted(modelled.sum(), 'value')} of {header!r} came from a model and no gauge. "
-            f"These were taken as missing; {KEEP_SUSPECT} keeps them."
+            f"These were taken as missing; {KEEP_SUSPECT} keeps them.",
         )
     return np.where(modelled, np.nan, values)
 
@@ -249,7 +254,8 @@ def _may_be_warmth(source: Source, header: str) -> bool:
         return False
     start = Table([header], [source.table.cells[source.table.headers.index(header)][:5000]])
     try:
-        data = numbers(start, header, None, marks=[*CODES, *source.options.marks])
+        with quietly():
+            data = numbers(start, header, marks=[*CODES, *source.options.marks])
     except InputError:
         return False
     data = data[~np.isnan(data)]
@@ -265,12 +271,12 @@ def column(source: Source, header: str, role: str, unit: units.Unit | None) -> F
     if role == RAIN and options.dry_steps == "empty":
         empty = 0.0
         count = np.sum(source.table.labels(header).str.strip("-–—") == "")
-        source.notes.warn(f"{counted(count, 'empty rain cell', 'were')} taken as dry.")
+        warn(DataWarning, f"{counted(count, 'empty rain cell', 'were')} taken as dry.")
     codes = [*CODES, *(() if options.cumulative and role == RAIN else HIGH_CODES)]
     if unit and unit.factor < 0.2:  # in tenths, -99 is a frost and 999 a downpour
         codes = [code for code in codes if code not in (-99, 999)]
     marks = [*codes, *options.marks]
-    return numbers(source.table, header, source.notes, marks, traces=role == RAIN, empty=empty)
+    return numbers(source.table, header, marks, traces=role == RAIN, empty=empty)
 
 
 def _guess(source: Source, others: list[str]) -> dict[str, str]:
@@ -278,14 +284,16 @@ def _guess(source: Source, others: list[str]) -> dict[str, str]:
     if len(others) == 1 and not columns.words(others[0]) & columns.OTHER_QUANTITIES:
         empty = 0.0 if source.options.dry_steps == "empty" else np.nan
         marks: list[str | float] = [*CODES, *source.options.marks]
-        data = numbers(source.table, others[0], None, marks, traces=True, empty=empty)
+        with quietly():
+            data = numbers(source.table, others[0], marks, traces=True, empty=empty)
         data = data[~np.isnan(data)]
         role = RAIN if 2 * np.sum(data == 0) > len(data) else TEMPERATURE
         plausible = role == RAIN or (len(data) and data.min() > -60 and 5 < data.max() < 50)
         if plausible and role not in source.options.columns:
-            source.notes.warn(
+            warn(
+                DataWarning,
                 f"Column {others[0]!r} was taken for the {role}, judging by its values. "
-                f"Confirm or correct this with {option(role + ' column')}."
+                f"Confirm or correct this with {option(role + ' column')}.",
             )
             return {role: others[0]}
     raise NotARecord(

@@ -6,16 +6,15 @@ import re
 import pandas as pd
 import pyarrow as pa
 
-from tenaxlib import _checks as check
-from tenaxlib import _units as units
-from tenaxlib._text import option
-from tenaxlib.errors import InputError
-from tenaxlib.io import limits
+from tenaxlib.errors import DataWarning, InputError, note, warn
+from tenaxlib.errors import checks as check
+from tenaxlib.errors.text import option
+from tenaxlib.io import options, zones
 from tenaxlib.io.options import RAIN
 from tenaxlib.io.piece import Piece
-from tenaxlib.io.tables import zones
 from tenaxlib.io.tables.sources import Source
 from tenaxlib.io.tables.table import Table
+from tenaxlib.record import units
 
 
 def recognises(source: Source) -> bool:
@@ -24,7 +23,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Piece]:
-    limits.require_rows(source.text.count(b"\n"))
+    options.require_rows(source.text.count(b"\n"))
     lines = [line.strip(' \t",;') for line in source.text.decode().split("\n")]
     first = 1 + max(k for k, line in enumerate(lines[:100]) if ":" in line)
     pairs = (line.partition(":") for line in lines[:first])
@@ -68,13 +67,14 @@ def _in_utc(index: pd.DatetimeIndex, zone: str, source: Source) -> pd.DatetimeIn
     try:
         clock = zones.named(re.sub(r"\s+", "", zone))
     except InputError:
-        source.notes.warn(
+        warn(
+            DataWarning,
             f"The header's time zone, {zone!r}, is not known, so the stamps were left as they "
-            f"are. To line them up with another file, give {option('time_zone')}."
+            f"are. To line them up with another file, give {option('time_zone')}.",
         )
         return index
     days = (datetime.datetime(index[0].year, month, 15) for month in (1, 7))
     offset = min(clock.utcoffset(day) or datetime.timedelta() for day in days)
     fixed = datetime.timezone(offset)
-    source.notes.add(f"The stamps were converted to UTC from {zone}, taken as {fixed} all year.")
+    note(f"The stamps were converted to UTC from {zone}, taken as {fixed} all year.")
     return index.tz_localize(fixed).tz_convert("UTC")

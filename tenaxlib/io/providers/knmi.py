@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from tenaxlib._text import agreeing, counted
-from tenaxlib.errors import InputError
+from tenaxlib.errors import InputError, note
+from tenaxlib.errors.text import agreeing, counted
 from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE
 from tenaxlib.io.piece import Piece, split
 from tenaxlib.io.tables import times
@@ -24,7 +24,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Piece]:
-    table, notes = source.table, source.notes
+    table = source.table
     hour = table.find("HH") or table.find("H")
     held = {role: name for name, role in _VARIABLES.items() if table.has(name)}
     if not hour or not held:
@@ -32,7 +32,7 @@ def read(source: Source) -> list[Piece]:
             "This KNMI file has no hours (HH), or none of RH, T and TD. Download the hourly data "
             "(uurgegevens) with them."
         )
-    hours = numbers(table, hour, notes)
+    hours = numbers(table, hour)
     if not ((hours >= 1) & (hours <= 24)).all():
         raise InputError("KNMI's hours run from 1 to 24, and these do not. Download it again.")
     index = source.stamps(["YYYYMMDD", hour])
@@ -44,11 +44,11 @@ def read(source: Source) -> list[Piece]:
         )
     if RAIN in tenths and (trace := tenths[RAIN] == _TRACE).any():
         tenths[RAIN] = np.where(trace, 0, tenths[RAIN])
-        notes.add(
+        note(
             f"{counted(trace.sum(), 'trace')} of rain, under 0.05 mm, "
             f"{agreeing(trace.sum(), 'were')} taken as dry."
         )
-    notes.add("KNMI's tenths were converted to mm and °C.")
+    note("KNMI's tenths were converted to mm and °C.")
     values = {role: column / 10 for role, column in tenths.items()}
     facts: dict[str | None, dict[str, Any]] = {}
     for found in filter(None, map(_STATION_LINE.match, table.title)):

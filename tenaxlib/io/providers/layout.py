@@ -8,16 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from tenaxlib import _units as units
-from tenaxlib._text import option
-from tenaxlib._units import Unit
-from tenaxlib.errors import InputError
+from tenaxlib.errors import DataWarning, InputError, warn
+from tenaxlib.errors.text import option
 from tenaxlib.io.options import RAIN, ROLES
 from tenaxlib.io.piece import Piece
 from tenaxlib.io.providers import generic
 from tenaxlib.io.tables import columns, times
 from tenaxlib.io.tables.sources import Source
 from tenaxlib.io.tables.table import NotARecord, Table
+from tenaxlib.record import units
+from tenaxlib.record.units import Unit
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,8 @@ class Layout:
             facts["location"] = tuple(float(each.replace(",", ".")) for each in degrees)
         pieces = []
         for role in ROLES:
-            if header := self._header(source, role):
+            header = self._header(source, role)
+            if header:
                 unit = self._unit(source, header, role)
                 values = source.numbers(header, self.missing, traces=role == RAIN)
                 series = pd.Series(values, index, name=role)
@@ -83,13 +84,14 @@ class Layout:
         return result
 
     def _header(self, source: Source, role: str) -> str | None:
-        if name := source.options.columns.get(role):
+        name = source.options.columns.get(role)
+        if name:
             return columns.named(source.table, name)
         for pattern in self.columns.get(role, {}):
             alike = source.table.matching(pattern)
             if len(alike) > 1:
                 choice = option(role + " column")
-                source.notes.warn(f"Of {alike}, the first was used. {choice} chooses.")
+                warn(DataWarning, f"Of {alike}, the first was used. {choice} chooses.")
             if alike:
                 return alike[0]
         return None
@@ -107,7 +109,8 @@ class Layout:
 
 
 def _fact(pattern: str, table: Table, head: str) -> str | None:
-    if header := table.matching(pattern):
+    header = table.matching(pattern)
+    if header:
         return str(table[header[0]][0].as_py()).strip()
     found = re.search(pattern, head, re.I | re.M) if "(" in pattern else None
     return found[1].strip() if found else None

@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from tenaxlib.errors import DataWarning, note, warn
 from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE
 from tenaxlib.io.piece import Piece, split
 from tenaxlib.io.tables import times
@@ -59,7 +60,7 @@ def read(source: Source) -> list[Piece]:
         try:
             pieces += _read_block(block)
         except NotARecord as error:
-            source.notes.warn(f"The block that starts {block.head[:40]!r} was left out. {error}")
+            warn(DataWarning, f"The block that starts {block.head[:40]!r} was left out. {error}")
     return pieces
 
 
@@ -82,7 +83,7 @@ def _read_block(source: Source) -> list[Piece]:
                 column=named,
             )
             if hours:
-                source.notes.add(f"The stamps of {name} were moved {hours} h on, to its day's end.")
+                note(f"The stamps of {name} were moved {hours} h on, to its day's end.")
     if not pieces:
         raise NotARecord(
             f"This MeteoSwiss file has none of {', '.join(_PARAMETERS)}. Download the 10-minute "

@@ -1,18 +1,17 @@
 """One place in a climate model's or a reanalysis's NetCDF file, as a gauge's record."""
 
-import re
 from dataclasses import replace
 from typing import cast
 
-from tenaxlib import _cf as cf
-from tenaxlib._text import option
-from tenaxlib._units import STANDARD
-from tenaxlib.errors import rewording
-from tenaxlib.io.climate import netcdf
+from tenaxlib.errors import DataWarning, note, warn
+from tenaxlib.errors.text import option, renamed_options
+from tenaxlib.io import netcdf
 from tenaxlib.io.options import RAIN, TEMPERATURE
 from tenaxlib.io.piece import Piece
 from tenaxlib.io.tables.sources import Source
 from tenaxlib.io.tables.table import NotARecord
+from tenaxlib.record import cf
+from tenaxlib.record.units import STANDARD
 
 recognises = netcdf.recognises
 
@@ -30,15 +29,16 @@ def read(source: Source) -> list[Piece]:
                 continue
             stamp = cast(cf.Stamp, options.stamp)
             field = cf.field_of(data, name, role, options.unit(role), stamp, options.cumulative)
-            with rewording(_for_a_record):
-                variable = netcdf.at_one_place(data, name, [field.dimension], point, source)
-            if field.calendar != "standard":
-                source.notes.add(cf.calendar_note(field.calendar))
-            source.notes.add(f"{name} was read in {field.unit.name}.")
+            with renamed_options({"point": "station_id"}):
+                variable = netcdf.at_one_place(
+                    data, name, [field.dimension], point, can_select=False
+                )
+            note(f"{name} was read in {field.unit.name}.")
             if field.unit is STANDARD and role == RAIN:
-                source.notes.warn(
+                warn(
+                    DataWarning,
                     f"{name} states no unit, and was read as mm in each step. If it is a rate, "
-                    f"give {option('rain_unit', 'mm/h')}; 'mm' confirms it."
+                    f"give {option('rain_unit', 'mm/h')}; 'mm' confirms it.",
                 )
             series = cf.on_real_dates(field, field.converted(variable.to_numpy())).rename(role)
             series = series.tz_localize("UTC")
@@ -48,13 +48,6 @@ def read(source: Source) -> list[Piece]:
     if not pieces:
         raise NotARecord("The NetCDF file has no rain (pr) or temperature (tas). Name them.")
     return pieces
-
-
-def _for_a_record(message: object) -> str:
-    """The options of `read_record` differ from those of `read_daily_model`."""
-    advice = str(message).replace("point (--point)", "station_id (--station-id)")
-    cut_out = r"Save one, such as \1, in a file of its own, with xarray's .sel."
-    return re.sub(r"Choose one with select=.* \(--select (.*)\)\.", cut_out, advice)
 
 
 def require_one_run(pieces: list[Piece]) -> None:

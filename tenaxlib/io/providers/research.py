@@ -9,15 +9,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from tenaxlib._text import option
-from tenaxlib.errors import InputError
+from tenaxlib.errors import InputError, note
+from tenaxlib.errors.checks import seconds
+from tenaxlib.errors.text import option
 from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE
 from tenaxlib.io.piece import Piece
 from tenaxlib.io.providers.layout import Layout
 from tenaxlib.io.tables import times
+from tenaxlib.io.tables.delimited import plain_rows
 from tenaxlib.io.tables.sources import Source
 from tenaxlib.io.tables.table import NotARecord
-from tenaxlib.quality import DAY
+from tenaxlib.record.quality import DAY
 
 _ECAD_HEADER = r"^\W*(?:STAID\W+)?SOUID\W+DATE\W+([A-Z]{2})\b"
 _SUSPECT = 1  # ECA&D's quality code; 0 is valid, and 9 goes with the missing mark
@@ -77,9 +79,9 @@ def _whole_days(source: Source, pieces: list[Piece]) -> list[Piece]:
         is_suspect = source.numbers(header) == _SUSPECT
     if piece.role == RAIN:
         return [replace(piece, series=source.flagged(piece.series, is_suspect, "suspect"))]
-    source.notes.add("Each day's mean temperature was stamped at its noon.")
+    note("Each day's mean temperature was stamped at its noon.")
     if is_suspect.any():  # unlike a downpour, one day's temperature is no loss
-        source.notes.add(f"Days marked as suspect were taken as missing: {is_suspect.sum()}.")
+        note(f"Days marked as suspect were taken as missing: {is_suspect.sum()}.")
     series = piece.series.mask(is_suspect)
     # ECA&D numbers its stations itself, so the number would not match that of the rain gauge.
     return [replace(piece, series=series.shift(freq="12h"), station=None)]
@@ -106,7 +108,7 @@ def _on_its_clock(source: Source, pieces: list[Piece]) -> list[Piece]:
         raise InputError(
             f"The preamble with the units is gone. Give {option('rain_unit', 'mm/h')} or 'mm/day'."
         )
-    source.notes.add("This is a reanalysis, whose downpours are much lighter than a gauge's.")
+    note("This is a reanalysis, whose downpours are much lighter than a gauge's.")
     if not re.search(r"\bin UTC\b", source.head):  # the other clock is local solar time
         return pieces
     return [replace(p, series=p.series.set_axis(times.utc(p.series.index))) for p in pieces]
@@ -121,4 +123,79 @@ POWER = Layout(
     stamp="start",
     missing=(-999,),
     finish=_on_its_clock,
+)
+
+
+# Logs that list only the rain: a HOBO logger's count of tips, and SWMM's rain files.
+
+
+def _without_details(source: Source) -> Source:
+    """HOBOware writes the logger's details in extra fields after the first rows."""
+    lines = source.text.decode().split("\n")
+    first = next(k for k, line in enumerate(lines) if re.search(r"(?i)\bDate\b.*GMT", line))
+    rows = plain_rows(lines[first:])
+    width = len(rows[0])
+    tabbed = ("\t".join((row + [""] * width)[:width]) for row in rows)
+    return source.rewritten("\n".join(tabbed).encode())
+
+
+def _tips(source: Source, pieces: list[Piece]) -> list[Piece]:
+    """Each row has one sensor's reading. An event logger counts on, and a station logs depths."""
+    pieces = [replace(piece, series=piece.series.dropna()) for piece in pieces]
+    rain = pieces[0]
+    if rain.role != RAIN or rain.series.empty:
+        return pieces
+    if not rain.unit:
+        raise InputError(
+            f"The logger's tips are of unknown size. Give {option('rain_unit', '0.2mm')} "
+            f"or '0.01in', with {option('step', '10min')}."
+        )
+    cumulative = source.options.cumulative
+    rises = rain.series.diff().fillna(0)
+    mostly_dry = (rain.series == 0).mean() > 0.5
+    # Depths fall as often as they rise, and a count only when the logger is launched again.
+    counts_on = (rises > 0).sum() > (rises < 0).sum() * (10 if mostly_dry else 2)
+    if cumulative is None and counts_on:
+        rain = replace(rain, series=rises.mask(rises < 0, rain.series))
+    elif mostly_dry and not cumulative:
+        return pieces
+    return [replace(rain, wet_only=True), *pieces[1:]]
+
+
+HOBO = Layout(
+    "HOBO",
+    sign=r"^\W*Date\b.*GMT.*LGR S/N|\A\W*Plot Title:.*\n.*\bDate\b.*GMT",
+    time=(r"Date\b.*", r"Time\b.*"),
+    columns={RAIN: {r"(Event|Rain|Precip|Tip).*": None}, TEMPERATURE: {r"Temp.*": None}},
+    name=r"Plot Title: *([^\"\n,]+)",
+    date_order="mdy",
+    text=_without_details,
+    finish=_tips,
+)
+
+
+def _with_header(source: Source) -> Source:
+    if not source.options.rain_unit or not source.options.step:
+        raise InputError(
+            "SWMM keeps a rain file's unit and step in the model's [RAINGAGES]. Give them, as in "
+            f"{option('rain_unit', 'in/h')} for intensities or 'mm' for depths, and "
+            f"{option('step', '1h')}."
+        )
+    rows = re.sub(rb"(?m)^\s*;.*\n", b"", source.text)
+    return source.rewritten(b"station year month day hour minute rain\n" + rows)
+
+
+def _wet_steps(source: Source, pieces: list[Piece]) -> list[Piece]:
+    return [replace(pieces[0], wet_only=True, step=seconds("step", source.options.step or ""))]
+
+
+SWMM = Layout(
+    "SWMM",
+    sign=r"\A(\s*;.*\n)*\s*\S+[ \t]+[12]\d{3}([ \t]+\d\d?){4}[ \t]+\d*\.?\d+(e-?\d+)?[ \t]*$",
+    time=("year", "month", "day", "hour", "minute"),
+    columns={RAIN: {"rain": None}},
+    station="station",
+    stamp="start",
+    text=_with_header,
+    finish=_wet_steps,
 )

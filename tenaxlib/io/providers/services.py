@@ -9,15 +9,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from tenaxlib.errors import InputError
-from tenaxlib.io.cleaning.irregular import between_reports
+from tenaxlib.errors import InputError, note
+from tenaxlib.io.cleaning.steps import between_reports
 from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE
 from tenaxlib.io.piece import Piece
 from tenaxlib.io.providers.layout import Layout
 from tenaxlib.io.tables import times
 from tenaxlib.io.tables.sources import Source
 from tenaxlib.io.tables.table import NotARecord
-from tenaxlib.quality import HOUR
+from tenaxlib.record.quality import HOUR
 
 _HOURS = {"UTC": 0, "GMT": 0, "AST": -4, "AKST": -9, "AKDT": -8, "HST": -10, "GST": 10, "ChST": 10}
 _HOURS |= {f"{zone}ST": -5 - k for k, zone in enumerate("ECMP")}
@@ -74,9 +74,7 @@ def _single_hours(source: Source, pieces: list[Piece]) -> list[Piece]:
     for header in source.table.matching("version_num|ob_hour_count"):
         kept &= source.numbers(header, ["na"]) == 1
     if not kept.all():
-        source.notes.add(
-            f"Totals over several hours, and old versions, were left out: {np.sum(~kept)}."
-        )
+        note(f"Totals over several hours, and old versions, were left out: {np.sum(~kept)}.")
     result = []
     for piece in pieces if kept.any() else []:
         series = piece.series
@@ -122,7 +120,8 @@ def _in_utc(source: Source, pieces: list[Piece]) -> list[Piece]:
     zone = source.table.labels_like("tz_cd")
     if zone is None:
         raise NotARecord("This USGS file has daily values. Download the instantaneous ones.")
-    if unknown := set(zone) - set(_HOURS):
+    unknown = set(zone) - set(_HOURS)
+    if unknown:
         raise InputError(f"The zones {unknown} are not known. Download the file in UTC.")
     offset = zone.map(_HOURS).to_numpy(dtype="m8[h]").astype("m8[s]")
     index = times.utc(pieces[0].series.index - offset)

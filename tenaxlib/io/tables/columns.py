@@ -3,11 +3,11 @@
 import functools
 import re
 
-from tenaxlib._text import option
-from tenaxlib._units import periods, plain
 from tenaxlib.errors import InputError
+from tenaxlib.errors.text import option
 from tenaxlib.io.options import DEW_POINT, RAIN, ROLES, TEMPERATURE, Options
 from tenaxlib.io.tables.table import Table
+from tenaxlib.record.units import periods, plain
 
 
 def _set(words: str) -> set[str]:

@@ -10,14 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tenaxlib._notes import Notes
-from tenaxlib._text import agreeing, counted
-from tenaxlib.errors import InputError
-from tenaxlib.io import limits
-from tenaxlib.io.options import Options
+from tenaxlib.errors import DataWarning, InputError, warn
+from tenaxlib.errors.text import agreeing, counted
+from tenaxlib.io.options import Options, require_rows
 from tenaxlib.io.tables import columns
-from tenaxlib.io.tables.dates import DATE_LIKE
 from tenaxlib.io.tables.table import NotARecord, Table, as_text
+from tenaxlib.io.tables.times import DATE_LIKE
 
 _SEPARATORS = "\t;|, "  # in order of preference; the last stands for any run of spaces
 _SAMPLE = 300  # lines in which the rows must start
@@ -29,8 +27,8 @@ _OPEN_QUOTE = 'A quotation mark (") is left open and swallows the rows after it.
 Row = list[str]
 
 
-def read(text: bytes, options: Options, notes: Notes) -> Table:
-    limits.require_rows(text.count(b"\n"))
+def read(text: bytes, options: Options) -> Table:
+    require_rows(text.count(b"\n"))
     text = _without_ruler(text)
     if b'"' in text:
         text = _TWO_LINES.sub(_on_one_line, text)
@@ -47,27 +45,27 @@ def read(text: bytes, options: Options, notes: Notes) -> Table:
         if len(rows[first]) == len(names) + 1 and ":" in rows[first][1]:
             names.insert(1, "clock")  # the space inside each stamp has split it in two
         body = re.sub(rb"(?m)^ +| +$", b"", re.sub(rb"[ \t]+", b" ", body))
-    cells = _cells(body, separator, max(len(names), len(rows[first])), notes)
+    cells = _cells(body, separator, max(len(names), len(rows[first])))
     if b'"' in body and any(pc.any(pc.match_substring_regex(c, _SWALLOWED)).as_py() for c in cells):
         raise InputError(_OPEN_QUOTE)
-    return _table(names, cells, lines[:header], notes)
+    return _table(names, cells, lines[:header])
 
 
-def from_rows(rows: list[Row], options: Options, notes: Notes) -> Table:
+def from_rows(rows: list[Row], options: Options) -> Table:
     """A sheet, whose cells are apart already. All its rows have the same length."""
     if len(rows[0]) == 1:  # a CSV file that the spreadsheet has left in its first column
-        return read("\n".join(cell for (cell,) in rows).encode(), options, notes)
+        return read("\n".join(cell for (cell,) in rows).encode(), options)
     _, first = _layout({"\t": rows[:_SAMPLE]})
     header, start, names = _header(rows, first, options)
     title = ["\t".join(row) for row in rows[:header]]
     if header and len(set(names)) < len(names):
         names = _with_upper_line(names, title[-1], "", "\t")
     cells = [pa.array(column, pa.string()) for column in zip(*rows[start:], strict=True)]
-    return _table(names, cells, title, notes)
+    return _table(names, cells, title)
 
 
-def _table(names: Row, cells: list[pa.Array], title: list[str], notes: Notes) -> Table:
-    cells = _data_only(cells, names, notes)
+def _table(names: Row, cells: list[pa.Array], title: list[str]) -> Table:
+    cells = _data_only(cells, names)
     for column in cells[len(names) :]:
         row = pc.index(pc.not_equal(as_text(column), ""), True).as_py()
         if row >= 0:
@@ -196,7 +194,7 @@ def _too_long(row: Row) -> InputError:
     )
 
 
-def _cells(body: bytes, separator: str, width: int, notes: Notes) -> list[pa.Array]:
+def _cells(body: bytes, separator: str, width: int) -> list[pa.Array]:
     """Every column as text. Arrow needs rows of one length, so any others are mended first."""
     from pyarrow import csv as arrow_csv
 
@@ -225,25 +223,29 @@ def _cells(body: bytes, separator: str, width: int, notes: Notes) -> list[pa.Arr
         if any("\n" in line for line in odd):
             raise InputError(_OPEN_QUOTE)
         lines = body.decode().rstrip().split("\n")
-        table = parse("\n".join(_mended(lines, odd, separator, width, notes)).encode() + b"\n")
+        table = parse("\n".join(_mended(lines, odd, separator, width)).encode() + b"\n")
     return [column.combine_chunks() for column in table.columns]
 
 
-def _mended(lines: list[str], odd: dict[str, Row], separator: str, width: int, notes: Notes) -> Row:
+def _mended(lines: list[str], odd: dict[str, Row], separator: str, width: int) -> Row:
     """The lines, with the `odd` ones padded or cut to `width` fields."""
     data = {line for line, row in odd.items() if any(map(DATE_LIKE.match, row)) or _is_numeric(row)}
     data = {line for line in data if not line.startswith("#")}
     short = [line for line in lines if line in data and len(odd[line]) < width]
     if short == lines[-1:]:
         last = lines.pop()[:80]
-        notes.warn(f"The last row, {last!r}, is cut short and was left out. Is the file complete?")
+        warn(
+            DataWarning,
+            f"The last row, {last!r}, is cut short and was left out. Is the file complete?",
+        )
     elif short:
-        notes.warn(
+        warn(
+            DataWarning,
             f"{counted(len(short), 'row', 'have')} fewer fields than the header, and their last "
             f"columns {agreeing(len(short), 'were')} taken as empty; the first is "
-            f"{short[0][:80]!r}."
+            f"{short[0][:80]!r}.",
         )
-    _note_remarks([line for line in lines if any(odd.get(line, ())) and line not in data], notes)
+    _note_remarks([line for line in lines if any(odd.get(line, ())) and line not in data])
     mended = dict.fromkeys(odd, "")
     for line in data:
         if any(odd[line][width:]):
@@ -253,7 +255,7 @@ def _mended(lines: list[str], odd: dict[str, Row], separator: str, width: int, n
     return [mended.get(line, line) for line in lines]
 
 
-def _data_only(cells: list[pa.Array], names: Row, notes: Notes) -> list[pa.Array]:
+def _data_only(cells: list[pa.Array], names: Row) -> list[pa.Array]:
     """Leave out blank rows, comments, repeated headers and a footer such as 'Total'."""
     keep, remarks = np.ones(len(cells[0]), bool), []
     for column in cells:  # judge by the first column that mostly has digits
@@ -269,15 +271,16 @@ def _data_only(cells: list[pa.Array], names: Row, notes: Notes) -> list[pa.Array
         if row[0].startswith("#") or footer or not (dated or numbers):
             keep[k], last = False, last - (k == last)
             remarks.extend([" ".join(row).strip()] * any(row))
-    _note_remarks(remarks[::-1], notes)
+    _note_remarks(remarks[::-1])
     if not keep.any():
         raise NotARecord(f"No data rows follow {names}. Check that the export is complete.")
     return cells if keep.all() else [column.filter(pa.array(keep)) for column in cells]
 
 
-def _note_remarks(lines: list[str], notes: Notes) -> None:
+def _note_remarks(lines: list[str]) -> None:
     if lines:
-        notes.warn(
+        warn(
+            DataWarning,
             f"{counted(len(lines), 'line')} among the rows {agreeing(len(lines), 'are')} not data "
-            f"and {agreeing(len(lines), 'were')} left out; the first is {lines[0][:80]!r}."
+            f"and {agreeing(len(lines), 'were')} left out; the first is {lines[0][:80]!r}.",
         )

@@ -1,26 +1,34 @@
 """From a path to the files and sheets inside it. All text becomes UTF-8."""
 
+import bz2
+import contextlib
 import copy
+import datetime
 import functools
+import gzip
 import io
+import lzma
 import re
-from collections.abc import Collection
+import warnings
+import zipfile
+import zlib
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import IO, Any
 
 import charset_normalizer
 import numpy as np
 import pandas as pd
 
-from tenaxlib._checks import Flags, Floats
-from tenaxlib._notes import Notes
-from tenaxlib._text import counted, option
-from tenaxlib._units import plain
-from tenaxlib.errors import InputError
-from tenaxlib.io import archives, limits
-from tenaxlib.io.options import DROP_SUSPECT, Options
-from tenaxlib.io.tables import delimited, sheets, times, zones
+from tenaxlib.errors import DataWarning, InputError, note, warn
+from tenaxlib.errors.checks import Flags, Floats
+from tenaxlib.errors.text import counted, option
+from tenaxlib.io import zones
+from tenaxlib.io.options import DROP_SUSPECT, LINE, Options, require_bytes, require_rows
+from tenaxlib.io.tables import delimited, times
 from tenaxlib.io.tables.table import NotARecord, Table, from_parquet, numbers
+from tenaxlib.record.units import plain
 
 NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
@@ -33,7 +41,6 @@ class Source:
     name: str
     content: bytes
     options: Options
-    notes: Notes
     siblings: list["Source"] = field(default_factory=list, repr=False)  # from the same path
     encoding: str | None = None
     rows: list[list[str]] | None = field(default=None, repr=False)  # of a sheet
@@ -51,9 +58,9 @@ class Source:
             raise NotARecord(
                 "No data rows were found: the file is empty. Save or download it again."
             )
-        if any(len(line) > limits.LINE for line in text.split(b"\n", 300)[:300]):
+        if any(len(line) > LINE for line in text.split(b"\n", 300)[:300]):
             raise NotARecord(
-                f"A line is longer than the limit of {limits.LINE:,} bytes. Save the table with "
+                f"A line is longer than the limit of {LINE:,} bytes. Save the table with "
                 "one line for each time step."
             )
         return text
@@ -68,23 +75,23 @@ class Source:
         if self.content.startswith(b"PAR1"):
             return from_parquet(self.content)
         if self.rows is not None:
-            return delimited.from_rows(self.rows, self.options, self.notes)
+            return delimited.from_rows(self.rows, self.options)
         if re.match(r"(?i)\s*<(!doctype|html|table|\?xml|meta|head)", self.head):
             raise NotARecord("This is HTML or XML. Open it in a spreadsheet, and save it as xlsx.")
-        return delimited.read(self.text, self.options, self.notes)
+        return delimited.read(self.text, self.options)
 
     def numbers(
         self, header: str, documented: Collection[str | float] = (), traces: bool = False
     ) -> Floats:
         """A column of the table. `documented` lists the provider's marks for a missing value."""
-        return numbers(self.table, header, self.notes, self.options.marks, documented, traces)
+        return numbers(self.table, header, self.options.marks, documented, traces)
 
     def stamps(self, clock: list[str], order: str | None = None) -> pd.DatetimeIndex:
         """The stamps in the columns `clock`, in UTC if they or their header state a zone."""
         if self.options.time_format:
             index = times.formatted(self.table, clock, self.options.time_format)
         else:
-            index = times.read(self.table, clock, self.options.date_order or order, self.notes)
+            index = times.read(self.table, clock, self.options.date_order or order)
         stated = re.search(r"\b(?:utc|gmt)\b(?: ?[+-][\d:]+)?", plain(" ".join(clock)))
         if stated and index.tz is None:
             return index.tz_localize(zones.named(stated[0])).tz_convert("UTC")
@@ -106,9 +113,9 @@ class Source:
             return values
         finding = f"The provider marks {counted(flags.sum(), 'value')} as {why}."
         if self.options.drop_suspect:
-            self.notes.add(f"{finding} Such values were taken as missing.")
+            note(f"{finding} Such values were taken as missing.")
             return values.mask(flags)
-        self.notes.warn(f"{finding} Such values were kept; {DROP_SUSPECT} takes them as missing.")
+        warn(DataWarning, f"{finding} Such values were kept; {DROP_SUSPECT} takes them as missing.")
         return values
 
     def release(self) -> None:
@@ -117,29 +124,28 @@ class Source:
             vars(self).pop(name, None)
 
 
-def open_all(path: Path, options: Options, notes: Notes) -> list[Source]:
+def open_all(path: Path, options: Options) -> list[Source]:
     try:
-        limits.require_bytes(path.stat().st_size)
+        require_bytes(path.stat().st_size)
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"The file cannot be opened ({error.strerror}). Check its path.") from None
     sources: list[Source] = []
     size = 0
-    with archives.unpacking():
-        for name, file in archives.members(path.name, io.BytesIO(content)):
+    with unpacking():
+        for name, file in members(path.name, io.BytesIO(content)):
             chunks = []
             while chunk := file.read(2**24):  # an archive need not declare its size truly
                 chunks.append(chunk)
                 size += len(chunk)
-                limits.require_bytes(size)
+                require_bytes(size)
             member = b"".join(chunks)
-            if not member.startswith(archives.ZIP):
-                about = notes.about(name)
-                sources.append(Source(name, member, options, about, sources, options.encoding))
+            if not member.startswith(ZIP):
+                sources.append(Source(name, member, options, sources, options.encoding))
                 continue
-            for title, rows in sheets.read(member, options.sheet).items():
+            for title, rows in read(member, options.sheet).items():
                 sheet = f"{name}, sheet {title}"
-                sources.append(Source(sheet, b"", options, notes.about(sheet), sources, rows=rows))
+                sources.append(Source(sheet, b"", options, sources, rows=rows))
     if not sources:
         raise InputError("No data rows were found: the file is empty. Save or download it again.")
     return sources
@@ -160,3 +166,100 @@ def _decoded(content: bytes, encoding: str | None) -> str:
     if text is None:
         raise NotARecord(f"This is not a text, xlsx or Parquet file that we can read. {remedy}")
     return str(text)
+
+
+# The files inside an archive, whatever its name.
+
+ZIP = (b"PK\x03", b"PK\x05")
+_COMPRESSED: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b\x08": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7z": lzma.open,
+}
+_WORKBOOK = {"[Content_Types].xml", "mimetype"}
+_DEEPEST = 3
+
+
+def members(name: str, file: IO[bytes], depth: int = 0) -> Iterator[tuple[str, IO[bytes]]]:
+    """Each file with its name. A workbook, or what is no archive, is its own only member."""
+    if depth > _DEEPEST:
+        raise InputError(f"Archives lie more than {_DEEPEST} deep in each other. Unpack them.")
+    start = file.read(3)
+    file.seek(0)
+    if start in _COMPRESSED:
+        yield from members(name, _COMPRESSED[start](file), depth + 1)
+    elif start in ZIP and not _WORKBOOK & set(zipfile.ZipFile(file).namelist()):
+        archive = zipfile.ZipFile(file)
+        for inner in archive.namelist():
+            if not inner.endswith(("/", ".DS_Store")) and not inner.startswith("__MACOSX/"):
+                yield from members(f"{name}, {inner}", archive.open(inner), depth + 1)
+    else:
+        file.seek(0)
+        yield name, file
+
+
+@contextlib.contextmanager
+def unpacking() -> Iterator[None]:
+    """Damage shows only while the members are read."""
+    try:
+        yield
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, RuntimeError, EOFError, OSError) as why:
+        raise InputError(
+            f"The archive cannot be unpacked ({why}). Download or unzip it again."
+        ) from None
+
+
+# A workbook's sheets, as rows of cells.
+
+_LAST_ROW = 1_048_576
+
+
+def read(content: bytes, wanted: str | None) -> dict[str, list[list[str]]]:
+    """The rows of each sheet that is not empty, by its title."""
+    import openpyxl
+
+    file = io.BytesIO(content)
+    require_bytes(sum(part.file_size for part in zipfile.ZipFile(file).infolist()))
+    try:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            sheets = {s.title: _rows(s) for s in book.worksheets if wanted in (None, s.title)}
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise InputError(
+            f"The workbook cannot be read ({error}). Save it again as xlsx or CSV."
+        ) from None
+    if not sheets:
+        raise InputError(f"The sheets are {book.sheetnames}. Correct {option('sheet')}.")
+    return {title: rows for title, rows in sheets.items() if any(map(any, rows))}
+
+
+def _rows(sheet: Any) -> list[list[str]]:
+    sheet.reset_dimensions()  # some programs declare the wrong size
+    rows = []
+    for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        cells = [_cell(value) for value in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        if number >= _LAST_ROW and (cells or number > _LAST_ROW):
+            raise InputError(
+                f"The sheet {sheet.title!r} is full to its last row, so the spreadsheet has "
+                "probably cut the record short. Give the file that it was made from."
+            )
+        rows.append(cells)
+    require_rows(len(rows))
+    width = max(map(len, rows), default=0)
+    return [cells + [""] * (width - len(cells)) for cells in rows]
+
+
+def _cell(value: Any) -> str:
+    """People type dates and numbers as text too, so all cells are read by the same rules."""
+    if isinstance(value, datetime.datetime) and value.date() <= datetime.date(1900, 1, 1):
+        value = value - datetime.datetime(1899, 12, 31)  # how a sheet holds 24:00
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "" if value is None else " ".join(str(value).split())

@@ -10,11 +10,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tenaxlib._checks import Flags, Floats
-from tenaxlib._notes import Notes
-from tenaxlib._text import agreeing, counted, option
-from tenaxlib.errors import InputError
-from tenaxlib.io import limits
+from tenaxlib.errors import DataWarning, InputError, Note, note, warn
+from tenaxlib.errors.checks import Flags, Floats
+from tenaxlib.errors.text import agreeing, counted, option
+from tenaxlib.io import options
 
 # No depth or air temperature takes these values, in any unit but tenths.
 CODES = (-99999, -9999.9, -9999, -7999, -6999, -999.99, -999.9, -999, -99.99, -99.9, -99)
@@ -94,10 +93,10 @@ def from_parquet(content: bytes) -> Table:
 
     try:
         file = pyarrow.parquet.ParquetFile(io.BytesIO(content))
-        limits.require_rows(file.metadata.num_rows)
-        limits.require_bytes(8 * file.metadata.num_rows * file.metadata.num_columns)
+        options.require_rows(file.metadata.num_rows)
+        options.require_bytes(8 * file.metadata.num_rows * file.metadata.num_columns)
         groups = map(file.metadata.row_group, range(file.num_row_groups))
-        limits.require_bytes(sum(group.total_byte_size for group in groups))
+        options.require_bytes(sum(group.total_byte_size for group in groups))
         table = file.read()
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"The Parquet file is damaged ({error}). Save it again.") from None
@@ -110,7 +109,6 @@ def from_parquet(content: bytes) -> Table:
 def numbers(
     table: Table,
     header: str,
-    notes: Notes | None,
     marks: Collection[str | float] = (),
     documented: Collection[str | float] = (),
     traces: bool = False,
@@ -153,11 +151,8 @@ def numbers(
                     met[shown] = counts[k]
                 elif traces and text in _TRACES:
                     distinct[k] = 0
-                    if notes:
-                        notes.add(
-                            f"{counted(counts[k], 'trace')}, marked {shown!r}, "
-                            f"{agreeing(counts[k], 'were')} taken as dry."
-                        )
+                    traced = counted(counts[k], "trace")
+                    note(f"{traced}, marked {shown!r}, {agreeing(counts[k], 'were')} taken as dry.")
                 elif text not in _EMPTY:
                     raise InputError(
                         f"Column {header!r} holds {shown!r} in data row {(rows == k).argmax() + 1}"
@@ -168,15 +163,14 @@ def numbers(
     codes = np.array([number(str(mark)) for mark in (*documented, *marks)])
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     for code in np.unique(codes[(codes >= low) & (codes <= high)]):
-        if (hits := values == code).any():
+        hits = values == code
+        if hits.any():
             met[f"{code:g}"], values = hits.sum(), np.where(hits, np.nan, values)
-    if notes is None:
-        return values
     for mark, count in met.items():
-        tell = notes.add if mark in documented or number(mark) in documented else notes.warn
-        tell(
+        warn(
+            Note if mark in documented or number(mark) in documented else DataWarning,
             f"{counted(count, 'value')} of {header!r} {agreeing(count, 'are')} marked {mark!r} "
-            f"and {agreeing(count, 'were')} taken as missing."
+            f"and {agreeing(count, 'were')} taken as missing.",
         )
     return values
 

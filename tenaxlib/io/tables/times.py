@@ -7,13 +7,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tenaxlib._checks import Ints
-from tenaxlib._notes import Notes
-from tenaxlib._text import option
-from tenaxlib.errors import InputError
+from tenaxlib.errors import DataWarning, InputError, warn
+from tenaxlib.errors.checks import Ints
+from tenaxlib.errors.text import option
 from tenaxlib.io.options import Options
-from tenaxlib.io.tables import columns, dates
+from tenaxlib.io.tables import columns
 from tenaxlib.io.tables.table import NotARecord, Table, as_text
+from tenaxlib.record.units import plain
 
 _CLOCK = re.compile(
     r"(?i)[\sT_,-]*(\d\d?)(?:[:.h]?(\d\d)?(?:[:.]?(\d\d(?:[.,]\d+)?))?)"
@@ -28,9 +28,14 @@ _ADVICE = (
 )
 
 
+class Unreadable(Exception):
+    """The date or clock time at this place in a list cannot be read."""
+
+
 def find(table: Table, options: Options) -> list[str]:
     """The headers of the stamp, of the date and the clock time, or of the year, month, day..."""
-    if given := options.time_column:
+    given = options.time_column
+    if given:
         for names in ([given], given.split(",")):
             found = [columns.named(table, name) for name in names]
             if None not in found:
@@ -39,7 +44,7 @@ def find(table: Table, options: Options) -> list[str]:
     first = {h: c[:1] for h, c in zip(table.headers, table.cells, strict=True) if h in others}
     text = {h: str(cells[0].as_py()).strip() for h, cells in first.items()}
     parts = {name: h for h in reversed(others) if (name := columns.part(h))}
-    dated = [h for h in first if dates.DATE_LIKE.match(text[h])]
+    dated = [h for h in first if DATE_LIKE.match(text[h])]
     dated = [h for h in dated if columns.is_time(h)] or [h for h in dated if not text[h].isdigit()]
     closing = [h for h in dated if columns.words(h) & {"end", "ende", "to", "bis", "fin"}]
     if len(dated) > 1 and len(closing) == 1:  # both ends of the step are given
@@ -70,18 +75,19 @@ def find(table: Table, options: Options) -> list[str]:
     return dated + (clocks if clocks and (":" in text[clocks[0]] or not split) else split)
 
 
-def read(table: Table, headers: list[str], order: str | None, notes: Notes) -> pd.DatetimeIndex:
+def read(table: Table, headers: list[str], order: str | None) -> pd.DatetimeIndex:
     """The stamps, in UTC if they carry an offset."""
     first = table[headers[0]]
     if len(headers) == 1 and pa.types.is_timestamp(first.type) and not first.null_count:
         index = pd.DatetimeIndex(first.to_pandas()).rename(None)
         return (index.tz_convert("UTC") if index.tz else index).round("s").as_unit("s")
-    if (serials := _serial_dates(first, len(headers) > 1, notes)) is not None:
+    serials = _serial_dates(first, len(headers) > 1)
+    if serials is not None:
         days, seconds = np.divmod(serials, 86400)
         zoned = np.zeros(len(days), dtype=int)
     else:
-        calendar, rows, (seconds, zoned) = calendar_days(table, headers, order, notes)
-        days = dates.day_numbers(calendar)[rows]
+        calendar, rows, (seconds, zoned) = calendar_days(table, headers, order)
+        days = day_numbers(calendar)[rows]
     for header in headers[3 if _is_split(headers) else 1 :]:
         size = {"minute": 60, "second": 1}.get(columns.part(header) or "")
         if size:
@@ -118,7 +124,7 @@ def formatted(table: Table, headers: list[str], spelling: str) -> pd.DatetimeInd
     return pd.DatetimeIndex(stamps).round("s").as_unit("s")
 
 
-def _serial_dates(cells: pa.Array, has_clock: bool, notes: Notes) -> Ints | None:
+def _serial_dates(cells: pa.Array, has_clock: bool) -> Ints | None:
     """Seconds since 1970 from a spreadsheet's days since 1900, if they pin down every stamp."""
     if not re.fullmatch(r"[1-6]\d{4}([.,]\d+)?", str(cells[0].as_py()).strip()):
         return None
@@ -134,10 +140,11 @@ def _serial_dates(cells: pa.Array, has_clock: bool, notes: Notes) -> Ints | None
         return None
     unit = 60 if precision > 0.5 else 1  # five decimals are good to the minute, not the second
     stamps = np.rint(seconds / unit).astype(np.int64) * unit
-    notes.warn(
+    warn(
+        DataWarning,
         f"The stamps are a spreadsheet's serial numbers, and were read as starting at "
         f"{np.datetime64(int(stamps[0]), 's')}. If they are four years early, the workbook counts "
-        "from 1904: format the column as dates, and save it again."
+        "from 1904: format the column as dates, and save it again.",
     )
     return stamps
 
@@ -148,7 +155,7 @@ def utc(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
 
 
 def calendar_days(
-    table: Table, headers: list[str], order: str | None, notes: Notes, any_calendar: bool = False
+    table: Table, headers: list[str], order: str | None, any_calendar: bool = False
 ) -> tuple[Ints, Ints, tuple[Ints, Ints]]:
     """The distinct dates, the one of each row, and the `_clocks` beside them."""
     texts = [as_text(table[header]) for header in headers[: 3 if _is_split(headers) else 1]]
@@ -156,10 +163,10 @@ def calendar_days(
     days, clocks = (pc.dictionary_encode(half) for half in _halves(stamps))
     try:
         culprit = days
-        calendar = dates.read(days.dictionary.to_pylist(), order, notes, any_calendar)
+        calendar = _read_dates(days.dictionary.to_pylist(), order, any_calendar)
         culprit = clocks
         times = _clocks(clocks.dictionary.to_pylist())[:, clocks.indices.to_numpy()]
-    except dates.Unreadable as error:
+    except Unreadable as error:
         raise _unreadable(stamps, culprit, error) from None
     return calendar, days.indices.to_numpy(), (times[0], times[1])
 
@@ -169,11 +176,12 @@ def _is_split(headers: list[str]) -> bool:
     return len(headers) >= 3 and columns.part(headers[1]) != "hour"
 
 
-def _unreadable(texts: pa.Array, encoded: pa.Array, error: dates.Unreadable) -> InputError:
+def _unreadable(texts: pa.Array, encoded: pa.Array, error: Unreadable) -> InputError:
     row = int((encoded.indices.to_numpy() == error.args[0]).argmax())
-    if not (text := texts[row].as_py()).strip("-"):
+    text = texts[row].as_py()
+    if not text.strip("-"):
         return InputError(f"Data row {row + 1} has no time stamp. Fill it in or remove the row.")
-    number = re.fullmatch(r"[\d.,]+([eE]\+?\d+)?", text) and not dates.DATE_LIKE.match(text)
+    number = re.fullmatch(r"[\d.,]+([eE]\+?\d+)?", text) and not DATE_LIKE.match(text)
     cause = " A spreadsheet may have turned it into a number." if number else ""
     return InputError(f"The stamp {text!r} in data row {row + 1} cannot be read.{cause} {_ADVICE}")
 
@@ -224,7 +232,7 @@ def _clocks(texts: list[str]) -> Ints:
     spelled, is_24, zoned = zip(*map(_spelled_out, texts), strict=True)
     times = pd.to_datetime(list(spelled), format="mixed", utc=True, errors="coerce")
     if times.hasnans:
-        raise dates.Unreadable(int(times.isna().argmax()))
+        raise Unreadable(int(times.isna().argmax()))
     return np.array([times.round("s").as_unit("s").asi8 + 86400 * np.array(is_24), zoned])
 
 
@@ -247,7 +255,8 @@ def _clock_column(table: Table, header: str, beside_date: Ints) -> tuple[Ints, I
         raise InputError(
             f"Two columns hold a time of day. Name the whole stamp with {option('time_column')}."
         )
-    encoded = pc.dictionary_encode(texts := as_text(table[header]))
+    texts = as_text(table[header])
+    encoded = pc.dictionary_encode(texts)
     distinct = [text or "?" for text in encoded.dictionary.to_pylist()]
     if all(map(str.isdigit, distinct)):  # hours alone, or HHMM without its leading zeros
         width = max(4 * (columns.words(header) == {"hhmm"}), *map(len, distinct))
@@ -256,9 +265,9 @@ def _clock_column(table: Table, header: str, beside_date: Ints) -> tuple[Ints, I
         if all(re.fullmatch(r"\d+(\.\d+)?", t) for t in distinct) and any(
             re.search(r"\.(\d|\d{3,}|[6-9]\d)$", text) for text in distinct
         ):
-            raise dates.Unreadable(0)  # decimal hours, or fractions of a day
+            raise Unreadable(0)  # decimal hours, or fractions of a day
         seconds, zoned = _clocks(distinct)[:, encoded.indices.to_numpy()]
-    except dates.Unreadable as error:
+    except Unreadable as error:
         raise _unreadable(texts, encoded, error) from None
     return seconds, zoned
 
@@ -273,4 +282,110 @@ def _whole(table: Table, header: str, most: int) -> Ints:
     raise InputError(
         f"Column {header!r} must hold whole numbers from 0 to {most}. If it is not part of the "
         f"stamp, list the columns that are with {option('time_column', 'date,hour')}."
+    )
+
+
+# Read dates as people write them, without guessing between day and month.
+#
+# A long record has few distinct dates and clock times, so each is read only once.
+
+_MONTHS = re.findall(  # in English, German, French, Italian, Spanish, Portuguese and Dutch
+    r"\S+",
+    "jan|gen|ene feb|fev mar|maa|mrt|mrz|maer apr|avr|abr may|mai|mag|mei jun|juin|giu "
+    "jul|juil|lug aug|aou|ago sep|set oct|okt|ott|out nov dec|dez|dic",
+)
+_WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so)[a-z]*\.?,? "
+DATE_LIKE = re.compile(
+    r"(?i)['\"]?(?:\d\d?:[\d:]+ )?(?:[^\W\d]{2,10}\.?,? )?"
+    r"(?:\d{1,4}(?:st|nd|rd|th)?[-/. 年]+(?:de )?(?:\d\d?|[^\W\d]{3,10})[-/., 月]+(?:de )?\d{1,4}"
+    r"|[^\W\d]{3,10}[-. ]+\d\d?(?:st|nd|rd|th)?[-, ]+\d\d|\d\d[a-z]{3}\d\d|[12]\d{7})[^;|\t]*$"
+)
+# The spellings that need no order, and those of each order.
+_PLAIN = "%Y %m %d", "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y"
+_ORDERS = {"dmy": ("%d %m %Y", "%d %m %y"), "mdy": ("%m %d %Y", "%m %d %y"), "ymd": ("%y %m %d",)}
+
+
+def day_numbers(dates: Ints) -> Ints:
+    """Days since 1970, for rows of year, month and day."""
+    year, month, day = dates.T
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    return months.astype("datetime64[D]").astype(np.int64) + day - 1
+
+
+def _read_dates(texts: list[str], order: str | None, any_calendar: bool = False) -> Ints:
+    """Year, month and day for each text. The texts are distinct, and in the order of the file."""
+    words = pd.Series([_in_words(text) for text in texts], dtype=object)
+    years = words.str.extract(r"\b(\d{4})\b")[0].astype(float)
+    # The calendar repeats every 400 years, and pandas 2 knows only 1677 to 2262.
+    words = words.str.replace(
+        r"\b\d{4}\b", lambda y: str(1800 + (int(y[0]) - 200) % 400), regex=True
+    )
+    readings = {}
+    failures = []
+    for name in [order] if order else _ORDERS:
+        dates = _parsed(words, years, (*_PLAIN, *_ORDERS[name]), any_calendar)
+        if dates.notna().all(axis=None):
+            readings[name] = dates.to_numpy(dtype=np.int64)
+        else:
+            failures.append(int(dates["day"].isna().argmax()))
+    if not readings:
+        raise Unreadable(max(failures))
+    found = _choose_order(readings, texts)
+    if years.isna().any():
+        warn(
+            DataWarning, f"Two-digit years were read as {found[:, 0].min()} to {found[:, 0].max()}."
+        )
+    return found
+
+
+def _in_words(text: str) -> str:
+    """A date as three numbers or English month names, with spaces between them."""
+    text = re.sub(r"^\W*(\d{4})-?(\d\d)-?(\d\d)T?\W*$", r"\1 \2 \3", text)
+    if re.fullmatch(r"[\d ]+", text):
+        return text.strip()
+    text = re.sub(r"(?<=\d)(st|nd|rd|th|er|t$)|\b(de|of|at|um)\b", " ", plain(text.upper()))
+    words = []
+    for word in re.findall(r"[0-9]+|[a-z]+", re.sub(_WEEKDAY, "", text)):
+        words.append(next((names[:3] for names in _MONTHS if re.match(names, word)), word))
+    return " ".join(words)
+
+
+def _parsed(
+    words: pd.Series, years: pd.Series, spellings: tuple[str, ...], any_calendar: bool
+) -> pd.DataFrame:
+    """Each date by the first spelling that fits it. A year of two digits is in the last hundred."""
+    dates = pd.DataFrame(np.nan, words.index, ["year", "month", "day"])
+    for spelling in spellings:
+        # With the wrong number of digits, pandas would read the year 20 and not 2020.
+        waiting = dates["day"].isna() & (years.notna() == ("%Y" in spelling))
+        found = pd.to_datetime(words[waiting], format=spelling, errors="coerce").dt
+        dates.loc[waiting] = np.column_stack([found.year, found.month, found.day])
+    this_year = pd.Timestamp.now().year
+    dates["year"] = years.fillna(this_year - (this_year - dates["year"]) % 100)
+    if any_calendar:  # a model's February may have 30 days
+        late = words.str.extract(r"^(?=.*\b(?:0?2|feb)\b).*\b(29|30)\b")[0].astype(float)
+        dates = dates.fillna({"month": 2, "day": late})
+    return dates
+
+
+def _choose_order(readings: dict[str, Ints], texts: list[str]) -> Ints:
+    in_order = {}
+    for name, dates in readings.items():
+        days = pd.Index(day_numbers(dates))
+        if days.is_monotonic_increasing or days.is_monotonic_decreasing:
+            in_order[name] = dates
+    readings = in_order or readings
+    first, *others = readings.values()
+    differing = [
+        (first != other).any(axis=1).argmax() for other in others if (first != other).any()
+    ]
+    if not differing:
+        return first
+    example = texts[differing[0]].strip()
+    if "dmy" in readings and re.search(r"\d\. ?\d\d?\. ?\d{4}", example):
+        return first
+    doubt = "day or month" if "ymd" not in readings else "day, month or year"
+    raise InputError(
+        f"In dates like {example!r} either {doubt} may come first. Settle it with "
+        f"{' or '.join(option('date_order', name) for name in readings)}."
     )

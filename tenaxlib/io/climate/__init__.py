@@ -1,1 +1,0 @@
-"""Output of climate models, on whatever calendar the model keeps."""
