@@ -23,11 +23,11 @@ sphinx:
     tools.chapters: .
     tools.citations: .
     tools.no_thebe: .
+    tools.search: .
   recursive_update: true
   config:
     nb_merge_streams: true
     myst_heading_anchors: 3
-    html_show_search_summary: false  # it needs a server, and the site must work from disk
     numfig_format:
       figure: "Figure %s."
     bibtex_reference_style: author_year

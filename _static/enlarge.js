@@ -11,6 +11,7 @@ document.addEventListener("DOMContentLoaded", () => {
       const copy = Object.assign(new Image(), { src: image.src, alt: image.alt });
       dialog.replaceChildren(close, copy);
       dialog.showModal();
+      dialog.scrollTo(0, 0);
     };
     image.tabIndex = 0;
     image.title = "Enlarge";

@@ -3,6 +3,7 @@
 It also writes the notebooks that readers download, and the buttons that open them elsewhere.
 """
 
+import json
 import os
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -92,7 +93,10 @@ class Chapters:
             return
         for name, notebook in self.notebooks.items():
             download = Path(app.outdir, "_sources", f"{name}.ipynb")
-            download.write_text(nbformat.writes(standalone(notebook, self.home)), encoding="utf-8")
+            text = nbformat.writes(standalone(notebook, self.home))
+            download.write_text(text, encoding="utf-8")
+            # _static/navigate.js needs this copy when the book is opened from disk.
+            download.with_suffix(".ipynb.js").write_text(f"saveNotebook({json.dumps(text)});")
 
 
 def launch_addresses(page: str, home: Home) -> dict[str, str]:

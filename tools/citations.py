@@ -17,7 +17,7 @@ def _cite(match: re.Match[str]) -> str:
 
 
 def _rewrite(app: Any, name: str, source: list[str]) -> None:
-    if name.startswith("chapters/"):
+    if name.startswith(("chapters/", "docs/glossary")):
         source[0] = _EITHER.sub(_cite, source[0])
 
 

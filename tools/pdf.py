@@ -106,7 +106,8 @@ def whole_book() -> str:
     return f"""<!DOCTYPE html><html lang="en" data-theme="light">{head}<body><style>{style}</style>
 <article class="bd-article bd-content">
 <div class="cover"><p>The TENAX book</p><p>How much heavier will rare downpours become?</p></div>
-<div class="chapter"><h1>Contents</h1>{"".join(contents)}</div>{"".join(texts)}
+<div class="chapter"><h1>Contents</h1><div class="columns">{"".join(contents)}</div></div>
+{"".join(texts)}
 <div class="chapter" id="solutions"><h1>Solutions</h1>{"".join(solutions)}</div>
 </article></body></html>"""
 

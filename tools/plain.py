@@ -17,7 +17,7 @@ from tools.execute import EVAL
 
 ROOT = Path(__file__).parents[1]
 _DIRECTIVE = re.compile(
-    r"^(:{3,})\{([\w-]+)\} ?([^\n]*)\n(?::[\w-]+:[^\n]*\n)*(.*?)^\1$", re.MULTILINE | re.DOTALL
+    r"^(:{3,})\{([\w-]+)\} ?([^\n]*)\n((?::[\w-]+:[^\n]*\n)*)(.*?)^\1$", re.MULTILINE | re.DOTALL
 )
 _LOCAL_LINK = re.compile(r"\[([^\[\]]+)\]\((?!https?:)([\w./-]+\.(?:ipynb|md|bib))(#[\w-]*)?\)")
 _INSTALL = """import importlib.util
@@ -99,12 +99,15 @@ def _plain(text: str, home: Home) -> str:
 
 
 def _as_markdown(directive: re.Match[str]) -> str:
-    _, kind, title, body = directive.groups()
+    _, kind, title, options, body = directive.groups()
     if kind.startswith("solution"):
         return "**Solution.**\n" if kind == "solution-start" else ""
     if kind == "exercise":
         return f"### Exercise. {title}\n\n{body}"
-    lines = [f"**{title or kind.capitalize()}**", "", *body.strip().splitlines()]
+    title = title or kind.capitalize()
+    if "dropdown" in options:  # the blank lines let the body be Markdown
+        return f"<details>\n<summary>{title}</summary>\n\n{body.strip()}\n\n</details>\n"
+    lines = [f"**{title}**", "", *body.strip().splitlines()]
     return "".join(f"> {line}\n" for line in lines)
 
 

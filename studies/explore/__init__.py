@@ -3,6 +3,7 @@
 import html
 import json
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from IPython.display import HTML
 
 import tenaxlib as tx
 from studies import book
+from studies.explore.percentiles import QUANTILE, RECORDS, binned_percentiles
 
 # The steps are fine enough to set the changes of the paper's Table 1.
 WARMING = [k / 10 for k in range(41)]
@@ -18,7 +20,6 @@ COUNT = [k / 100 for k in range(50, 201)]
 CUTS = [k / 2 for k in range(48, 73)]
 PERIODS = [2, 3, 5, 10, 20, 50, 100, 200]
 YEARS = [5, 10, 20, 38, 75, 150, 300]
-RECORDS = 100
 MINUTES = {"Aadorf": 10, "Görlitz": 10, "Rio": 15}
 
 
@@ -41,12 +42,12 @@ def climate() -> HTML:
     steps = {"warming": WARMING, "spread": SPREAD, "count": COUNT, "cuts": CUTS}
     data = steps | {"periods": PERIODS, "gauges": gauges}
     sliders = [
-        _slider("Warming", [f"+{value:.1f} °C" for value in WARMING], WARMING.index(2)),
-        _slider("Spread", [f"× {value:.2f}" for value in SPREAD], SPREAD.index(1)),
-        _slider("Storms a year", [f"× {value:.2f}" for value in COUNT], COUNT.index(1)),
-        _slider("Cut", [*(f"{value:.1f} °C" for value in CUTS), "none"], len(CUTS)),
+        _slider("Warming", "warming", "+{:.1f} °C", WARMING, 2),
+        _slider("Spread", "spread", "× {:.2f}", SPREAD, 1),
+        _slider("Storms a year", "storms", "× {:.2f}", COUNT, 1),
+        _slider("Cut", "cut", "{:.1f} °C", [*CUTS, None], None),
     ]
-    key = "Dashed blue: today. Solid orange: your climate. The warming is that of storm days."
+    key = "Dashed blue: today. Solid orange: your climate. The warming refers to days with storms."
     return _explorer("climate", sliders, data, key)
 
 
@@ -55,34 +56,36 @@ def hook() -> HTML:
     gauges = {}
     for name, model in models().items():
         records = []
-        for years in YEARS:
-            bins = tx.simulate_hook(model, round(model.n * years), records=RECORDS, seed=0)
+        for bins in binned_percentiles(model, [round(model.n * years) for years in YEARS]):
             peak = bins["median"].idxmax()
             summary = f"The curve peaks at {peak:g} °C and {bins['median'][peak]:.1f} mm."
             curves = {name: bins[name].to_numpy() for name in ("median", "lower", "upper")}
             records.append(curves | {"temperatures": bins.index.tolist(), "summary": summary})
         coldest = 5 * round(model.temperature.mean() / 5)
         ticks = list(range(coldest, 5 * int(bins.index.max() // 5) + 6, 5))
-        truth = model.magnitude.quantile(0.99, ticks)
+        truth = model.magnitude.quantile(QUANTILE, ticks)
         gauges[name] = {"temperatures": ticks, "truth": truth, "records": records}
-    slider = _slider("Record length", [f"{years} years" for years in YEARS], YEARS.index(38))
+    slider = _slider("Record length", "years", "{} years", YEARS, 38)
     key = (
-        f"Dashed blue: the true percentile. Solid orange: the median of {RECORDS} records, with a "
-        f"band that holds 90 % of them. {book.SIMULATED}."
+        f"Dashed blue: the true percentile. Solid orange: the median of {RECORDS:,} records, with "
+        f"a band that holds 90 % of them. {book.SIMULATED}."
     )
     return _explorer("hook", [slider], {"gauges": gauges}, key)
 
 
-# Going Back, a browser would restore the controls and tell no script: hence autocomplete="off".
-def _choice(names: list[str]) -> str:
+# A control's name is its key in the page's address, from which the script restores it. The browser
+# must not restore it too, since that would tell no script: hence autocomplete="off".
+def _choice(key: str, names: list[str]) -> str:
     options = "".join(f"<option>{name}</option>" for name in names)
-    return f'<label>Gauge: <select aria-label="Gauge" autocomplete="off">{options}</select></label>'
+    select = f'<select name="{key}" aria-label="Gauge" autocomplete="off">{options}</select>'
+    return f"<label>Gauge: {select}</label>"
 
 
-def _slider(name: str, labels: list[str], start: int) -> str:
+def _slider(name: str, key: str, form: str, values: Sequence[Any], start: float | None) -> str:
+    labels = ["none" if value is None else form.format(value) for value in values]
     return (
-        f'<label>{name}: <b></b><input type="range" aria-label="{name}" autocomplete="off" '
-        f'min="0" max="{len(labels) - 1}" value="{start}" '
+        f'<label>{name}: <b></b><input type="range" name="{key}" aria-label="{name}" '
+        f'autocomplete="off" min="0" max="{len(values) - 1}" value="{values.index(start)}" '
         f'data-labels="{html.escape(json.dumps(labels))}"></label>'
     )
 
@@ -92,7 +95,7 @@ def _explorer(name: str, sliders: list[str], data: dict[str, Any], key: str) -> 
     style, script = ((here / f"explorer.{end}").read_text("utf-8") for end in ("css", "js"))
     # The last digits differ between CPUs, and nbval compares this text.
     numbers = json.dumps(data, default=lambda array: array.round(5).tolist())
-    controls = _choice(list(data["gauges"])) + "".join(sliders)
+    controls = _choice(f"{name}-gauge", list(data["gauges"])) + "".join(sliders)
     return HTML(
         f'<style>{style}</style><div class="explorer" id="{name}-explorer">{controls}'
         f'<output aria-live="polite"></output><div class="charts"></div><small>{key}</small></div>'

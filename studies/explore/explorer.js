@@ -37,6 +37,29 @@ function chart(root, description, xAxis, yAxis) {
   };
 }
 
+// Keep the settings in the page's address, as in ?warming=2.8&cut=26.5, so that they survive a
+// reload and can be shared. A value that a control does not offer is ignored.
+function remember(root) {
+  if (!root.closest(".bd-article")) return; // in a notebook, the address belongs to Jupyter
+  for (const control of root.querySelectorAll("select, input")) {
+    const isSlider = control.type === "range";
+    const values = isSlider
+      ? JSON.parse(control.dataset.labels).map((label) => label.match(/[\d.]+|none/)[0])
+      : [...control.options].map((option) => option.value);
+    const position = isSlider ? "valueAsNumber" : "selectedIndex";
+    const start = control[position];
+    const given = new URLSearchParams(location.search).get(control.name);
+    const found = values.findIndex((value) => value === given || +value === parseFloat(given));
+    if (found >= 0) control[position] = found;
+    control.addEventListener("change", () => {
+      const address = new URL(location);
+      if (control[position] === start) address.searchParams.delete(control.name);
+      else address.searchParams.set(control.name, values[control[position]]);
+      history.replaceState(history.state, "", address);
+    });
+  }
+}
+
 // Call draw with the chosen gauge and each slider's position, now and whenever one changes.
 function follow(root, gauges, draw) {
   const sliders = [...root.querySelectorAll("input")];
@@ -52,6 +75,7 @@ function follow(root, gauges, draw) {
     root.querySelector("output").textContent = draw(gauge, ...positions);
   };
   root.addEventListener("input", update);
+  remember(root);
   update();
 }
 

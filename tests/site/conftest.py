@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 from tools.pdf import chromium
 
 SITE = Path(__file__).parents[2] / "_build/html"
-WIDTHS = {"desktop": 1440, "phone": 360}
+WIDTHS = {"desktop": 1440, "phone": 390, "small phone": 360}
 
 
 class SubPath(http.server.SimpleHTTPRequestHandler):
@@ -53,7 +53,7 @@ def visit(browser, roots):
 
     def open_page(name, width="desktop", root="served"):
         size = {"width": WIDTHS[width], "height": 800}
-        contexts.append(browser.new_context(viewport=size, has_touch=width == "phone"))
+        contexts.append(browser.new_context(viewport=size, has_touch="phone" in width))
         page = contexts[-1].new_page()
 
         def refuse(route):
@@ -65,7 +65,7 @@ def visit(browser, roots):
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("response", lambda reply: reply.status >= 400 and faults.append(reply.url))
         page.goto(roots[root] + name)
-        page.wait_for_selector("article")  # the top of the site is a redirection
+        page.wait_for_selector("main")  # the top of the site is a redirection
         page.evaluate("window.MathJax?.startup?.promise?.then(() => null)")
         return page
 

@@ -133,38 +133,59 @@ def test_the_climate_explorer_by_touch(visit):
     assert spread > 1.05 and cut < 28
 
 
+@pytest.mark.parametrize("width", ["desktop", "phone"])
 @pytest.mark.parametrize("root", ["served", "disk"])
-def test_the_controls_and_their_numbers_agree_after_going_back(visit, roots, root):
-    page = visit(PAGE, root=root)
-    explorer = page.locator("#climate-explorer")
-    explorer.get_by_label("Gauge").select_option("Rio")
+def test_the_settings_survive_going_back_a_reload_and_being_shared(visit, roots, root, width):
+    page = visit(PAGE, width, root)
+    for choice, gauge in zip(page.get_by_label("Gauge").all(), ["Rio", "Görlitz"], strict=True):
+        choice.select_option(gauge)
     for slider in page.locator(".explorer input").all():
-        slider.press("End")
+        slider.press("ArrowLeft")
+    chosen = page.locator(".explorer :is(b, output)").all_inner_texts()
+
+    def check(page):
+        assert page.locator(".explorer :is(b, output)").all_inner_texts() == chosen
+        assert page.locator("#hook-explorer select").input_value() == "Görlitz"
+        assert check_climate(page.locator("#climate-explorer")) == [1.9, 0.99, 0.99, 36]
+
     page.goto(f"{roots[root]}chapters/hook.html")
     page.go_back()
-    for slider in page.locator(".explorer input").all():
-        labels = json.loads(slider.get_attribute("data-labels"))
-        assert slider.get_attribute("aria-valuetext") == labels[int(slider.input_value())]
-    check_climate(explorer)
+    check(page)
+    page.reload()
+    check(page)
+    check(visit(page.url.removeprefix(roots[root]), width, root))
+
+
+def test_an_address_may_be_typed_and_its_bad_values_are_ignored(visit):
+    page = visit(f"{PAGE}?warming=3&spread=7&storms=&cut=26.5&climate-gauge=Paris")
+    assert page.locator("#climate-explorer select").input_value() == "Aadorf"
+    assert check_climate(page.locator("#climate-explorer")) == [3, 1, 1, 26.5]
 
 
 @pytest.mark.parametrize("gauge", GAUGES)
 @pytest.mark.parametrize("width", ["desktop", "phone"])
-def test_the_hook_explorer(visit, width, gauge):
+def test_the_hook_s_peak_grows_with_the_record_and_never_moves_left(visit, width, gauge):
     explorer = visit(PAGE, width).locator("#hook-explorer")
     explorer.get_by_label("Gauge").select_option(gauge)
     model = model_of(explorer)
     slider, chart = explorer.get_by_label("Record length"), explorer.locator(".charts > svg")
-    for years in (5, 10):
+    peaks = []
+    for step, years in enumerate([5, 10, 20, 38, 75, 150, 300]):
         if width == "desktop":
-            slider.press("Home" if years == 5 else "ArrowRight")
+            slider.press("ArrowRight" if step else "Home")
         else:
-            slider.tap(position={"x": 4 if years == 5 else 55, "y": 16})
+            slider.tap(
+                position={"x": 8 + step / 6 * (slider.bounding_box()["width"] - 16), "y": 16}
+            )
         assert slider.get_attribute("aria-valuetext") == f"{years} years"
-        median = tx.simulate_hook(model, round(years * model.n), records=100)["median"]
         temperatures, depths = curve(chart, "moving", log_y=True)
-        assert temperatures == pytest.approx(median.index)
-        assert depths == pytest.approx(median.values.round(5))  # the page holds five decimals
-        assert f"{median.idxmax():g} °C and {median.max():.1f} mm" in explorer.inner_text()
+        peaks.append((round(temperatures[depths.argmax()], 2), depths.max()))
+        assert "{:g} °C and {:.1f} mm".format(*peaks[-1]) in explorer.inner_text()
+    places, heights = np.transpose(peaks)
+    assert (np.diff(places) >= 0).all() and places[-1] > places[0] and (np.diff(heights) > 0).all()
+
+    # The page draws no events, and the library draws them all. Its median has an error of 1 %.
+    whole = tx.simulate_hook(model, round(20 * model.n), records=2000)["median"]
+    assert peaks[2] == (whole.idxmax(), pytest.approx(whole.max(), rel=0.03))
     temperatures, depths = curve(chart, "fixed", log_y=True)
     assert depths == pytest.approx(model.magnitude.quantile(0.99, temperatures), rel=1e-4)

@@ -39,6 +39,13 @@ CLIPPED = """() => [...document.querySelector("article.bd-article")
 CUT_EQUATIONS = """() => [...document.querySelectorAll("article mjx-math")]
   .filter(node => node.getBoundingClientRect().width > node.closest("div, p, td").clientWidth + 1)
   .map(node => node.parentElement.textContent)"""
+# No printed line and no table needs scrolling. The tables are fitted in the next frame.
+CUT_RESULTS = """async () => {
+  for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+  return [...document.querySelectorAll("article .cell_output pre, article table")]
+    .filter(node => node.scrollWidth > node.parentElement.clientWidth + 1)
+    .map(node => node.textContent.slice(0, 200));
+}"""
 RAW = re.compile(r"\$|\\[a-zA-Z]{2,}|\\[(\[]|\{(eval|cite|exercise|solution)|:::|\*\*")
 
 
@@ -47,7 +54,7 @@ def anchors(path):
     return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
 
 
-@pytest.mark.parametrize(("width", "root"), [("desktop", "served"), ("phone", "disk")])
+@pytest.mark.parametrize(("width", "root"), [("desktop", "served"), ("small phone", "disk")])
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_whole(visit, name, width, root):
     page = visit(f"{name}.html", width, root)
@@ -58,12 +65,15 @@ def test_a_page_is_whole(visit, name, width, root):
     assert page.evaluate(BAD_IMAGES) == []
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.evaluate(CLIPPED) == []
-    if width == "phone":
+    assert page.evaluate(CUT_RESULTS) == []
+    if width == "small phone":
         page.set_viewport_size({"width": 390, "height": 800})
         assert page.evaluate(CUT_EQUATIONS) == []
+        assert page.evaluate(CUT_RESULTS) == []
 
     for link in page.evaluate("[...document.links].map(link => link.getAttribute('href'))"):
         parts = urlsplit(link)
+        assert not parts.path.endswith(".bib") or parts.scheme, "a citation became a download"
         if not parts.scheme:
             here = SITE / f"{name}.html"
             target = (here.parent / unquote(parts.path)).resolve() if parts.path else here
@@ -98,7 +108,7 @@ def test_the_top_of_the_site_leads_to_the_landing_page(visit):
 
 
 def test_a_phone_s_first_screen_says_what_this_is_and_where_to_start(visit):
-    page = visit("chapters/index.html", "phone")
+    page = visit("chapters/index.html", "small phone")
     for words in ("This book teaches", "Start here", "Re-run the paper"):
         box = page.locator("article").get_by_text(words).first.bounding_box()
         assert box["y"] + box["height"] < 660  # what a phone's browser leaves of its screen

@@ -1,12 +1,18 @@
 """The printed book, if `make pdf` has written it."""
 
 import re
+import unicodedata
 
 import pytest
+from bs4 import BeautifulSoup
 from pypdf import PdfReader
 
 from tools.chapters import PDF
 from tools.pdf import SITE
+
+
+def letters(text):
+    return re.sub("[^a-z]", "", unicodedata.normalize("NFKD", text))
 
 
 def test_the_site_links_to_the_pdf_only_if_it_exists():
@@ -26,3 +32,19 @@ def test_the_contents_are_right_and_no_markup_is_raw():
     assert re.findall(r"\\frac|\\\(|:::|undefined", "".join(pages)) == []
     assert "Solution to" not in "".join(pages[: number - 1])
     assert "Solution to" in pages[number - 1]
+
+
+def test_every_page_is_in_the_contents_and_the_folded_answers_are_printed():
+    if not (SITE / PDF).exists():
+        pytest.skip("run: make pdf")
+    pages = [letters(page.extract_text()) for page in PdfReader(SITE / PDF).pages]
+    whole = "".join(pages)
+    answers = []
+    for path in sorted(SITE.glob("chapters/*.html")):
+        article = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser").article
+        assert path.stem == "index" or letters(article.h1.text) in pages[1]
+        answers += article.select(".admonition.dropdown:not(.solution) > p:nth-of-type(2)")
+    assert answers
+    for answer in answers:
+        for words in answer.find_all(string=True, recursive=False):  # formulas are left out
+            assert letters(words) in whole

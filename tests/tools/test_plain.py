@@ -4,6 +4,7 @@ import sys
 
 import nbformat
 import pytest
+from markdown_it import MarkdownIt
 from nbformat.v4 import new_markdown_cell, new_notebook
 
 from tools.chapters import launch_addresses
@@ -38,6 +39,14 @@ def test_values_directives_and_links():
         "See [this](https://example.org/book/docs/cli.html#fit) and "
         "[that](https://doi.org/10.5194/hess-28-375-2024).",
     ]
+
+
+def test_a_folded_answer_stays_folded():
+    text = "Why?\n\n:::{admonition} Answer\n:class: dropdown\nSince $b = 0$.\n:::\n\nOn."
+    plain = standalone(new_notebook(cells=[new_markdown_cell(text)]), HOME).cells[1].source
+    html = MarkdownIt().render(plain).replace("\n", "")
+    answer = "<details><summary>Answer</summary><p>Since $b = 0$.</p></details>"
+    assert html == f"<p>Why?</p>{answer}<p>On.</p>"
 
 
 def test_the_first_cell_installs_on_colab_alone(monkeypatch):
