@@ -54,6 +54,19 @@ parts:
       - file: docs/grid
       - file: docs/evaluation
       - file: docs/api
+        sections:
+          - file: docs/api/records
+          - file: docs/api/events
+          - file: docs/api/tenax
+          - file: docs/api/rain-alone
+          - file: docs/api/checks
+          - file: docs/api/projection
+          - file: docs/api/design
+          - file: docs/api/change
+          - file: docs/api/evaluation
+          - file: docs/api/datasets
+          - file: docs/api/plots
+          - file: docs/api/errors
       - file: CHANGELOG
   - caption: Check our numbers
     chapters:

@@ -39,8 +39,10 @@ def text(notebook, kind):
 
 def test_every_page_is_in_the_table_of_contents():
     toc = yaml.safe_load((ROOT / "_toc.yml").read_text())
-    listed = {toc["root"]} | {page["file"] for part in toc["parts"] for page in part["chapters"]}
-    pages = [*ROOT.glob("chapters/*.ipynb"), *ROOT.glob("docs/*.md"), ROOT / "CHANGELOG.md"]
+    chapters = [page for part in toc["parts"] for page in part["chapters"]]
+    sections = [section for page in chapters for section in page.get("sections", [])]
+    listed = {toc["root"]} | {page["file"] for page in chapters + sections}
+    pages = [*ROOT.glob("chapters/*.ipynb"), *ROOT.glob("docs/**/*.md"), ROOT / "CHANGELOG.md"]
     assert listed == {path.relative_to(ROOT).with_suffix("").as_posix() for path in pages}
 
 

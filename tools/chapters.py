@@ -53,7 +53,8 @@ class Chapters:
 
         for name, notebook in sorted(self.notebooks.items()):
             self.versions[name] = digest(nbformat.writes(notebook), self.home)
-        self.versions["docs/api"] = library
+        for page in ROOT.glob("docs/api/*.md"):
+            self.versions[f"docs/api/{page.stem}"] = library
         self._drop_old_pdf(Path(app.outdir))
         self.versions["chapters/index"] += str(Path(app.outdir, PDF).exists())
 

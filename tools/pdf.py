@@ -95,6 +95,7 @@ def whole_book() -> str:
             contents.append(_entry(article.h1.text, article["id"]))
             solutions.append(_take_solutions(article))
             texts.append(str(article))
+            texts += [str(_article(section["file"])) for section in page.get("sections", [])]
     contents.append('<p class="part">At the back</p>' + _entry("Solutions", "solutions"))
 
     head = _site_page("chapters/theory").head  # it has the site's styles, and MathJax
