@@ -106,7 +106,8 @@ def _as_markdown(directive: re.Match[str]) -> str:
         return f"### Exercise. {title}\n\n{body}"
     title = title or kind.capitalize()
     if "dropdown" in options:  # the blank lines let the body be Markdown
-        return f"<details>\n<summary>{title}</summary>\n\n{body.strip()}\n\n</details>\n"
+        summary = f"<summary><b>{title}</b> (click to show)</summary>"
+        return f"<details>\n{summary}\n\n{body.strip()}\n\n</details>\n"
     lines = [f"**{title}**", "", *body.strip().splitlines()]
     return "".join(f"> {line}\n" for line in lines)
 

@@ -45,8 +45,8 @@ def test_a_folded_answer_stays_folded():
     text = "Why?\n\n:::{admonition} Answer\n:class: dropdown\nSince $b = 0$.\n:::\n\nOn."
     plain = standalone(new_notebook(cells=[new_markdown_cell(text)]), HOME).cells[1].source
     html = MarkdownIt().render(plain).replace("\n", "")
-    answer = "<details><summary>Answer</summary><p>Since $b = 0$.</p></details>"
-    assert html == f"<p>Why?</p>{answer}<p>On.</p>"
+    summary = "<summary><b>Answer</b> (click to show)</summary>"
+    assert html == f"<p>Why?</p><details>{summary}<p>Since $b = 0$.</p></details><p>On.</p>"
 
 
 def test_the_first_cell_installs_on_colab_alone(monkeypatch):
