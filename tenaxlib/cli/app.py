@@ -4,14 +4,17 @@ That function takes the options and the list that collects the warnings, and ret
 Its module is loaded only when it runs, so that `--help` does not wait for SciPy.
 """
 
+import ast
 import dataclasses
+import functools
 import inspect
 import io
+import itertools
 import os
 import pkgutil
 import sys
 from collections.abc import Iterator
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
@@ -37,36 +40,69 @@ def _prepare() -> None:
         os.environ.setdefault(f"{library}_NUM_THREADS", os.environ.get("OMP_NUM_THREADS", "1"))
 
 
-def _register(options: type, function: str) -> None:
-    """`options` is a dataclass. A field may itself be a group of options."""
+def _register(command: type, function: str) -> None:
+    """Add a command. `function` names the function that runs it, as "module:name"."""
 
     def run(**given: Any) -> None:
         from tenaxlib.cli.terminal import reporting
 
         with reporting() as messages:
-            text = pkgutil.resolve_name(function)(_filled(options, given), messages)
+            text = pkgutil.resolve_name(function)(_filled(command, given), messages)
         typer.echo(text)
 
     # Typer reads the options from the function's signature.
-    flat = list(_parameters(options))
-    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    app.command(options.__name__.lower(), help=options.__doc__)(run)
+    parameters = list(_parameters(command))
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    app.command(command.__name__.lower(), help=command.__doc__)(run)
 
 
 def _parameters(group: Any) -> Iterator[inspect.Parameter]:
-    for parameter in inspect.signature(group).parameters.values():
-        if dataclasses.is_dataclass(parameter.annotation):
-            yield from _parameters(parameter.annotation)
+    """A parameter for each field of a dataclass. A field may itself be a group of options."""
+    for field in dataclasses.fields(group):
+        parameter = inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY)
+        if dataclasses.is_dataclass(field.type):
+            yield from _parameters(field.type)
+        elif field.type is typer.Context:
+            yield parameter.replace(annotation=field.type)
+        elif field.default is dataclasses.MISSING:
+            argument = typer.Argument(help=_help(group, field.name), **field.metadata)
+            yield parameter.replace(annotation=Annotated[field.type, argument])
         else:
-            yield parameter.replace(kind=parameter.KEYWORD_ONLY)
+            settings = dict(field.metadata)
+            flags = settings.pop("flags", [])
+            if field.type is bool:  # a plain switch, for which Typer would add a --no-... flag
+                flags = ["--" + field.name.replace("_", "-")]
+            option = typer.Option(*flags, help=_help(group, field.name), **settings)
+            yield parameter.replace(annotation=Annotated[field.type, option], default=field.default)
+
+
+def _help(group: type, name: str) -> str:
+    """The docstring under a field, as one line. The field may be inherited."""
+    owner = next(each for each in group.__mro__ if name in inspect.get_annotations(each))
+    docstring = _field_docstrings(owner.__module__)[owner.__name__, name]
+    return " ".join(docstring.split())
+
+
+@functools.cache
+def _field_docstrings(module: str) -> dict[tuple[str, str], str]:
+    """The docstrings by class and field. Python discards them, so they are read from the source."""
+    docstrings = {}
+    for group in ast.parse(inspect.getsource(sys.modules[module])).body:
+        if isinstance(group, ast.ClassDef):
+            for field, below in itertools.pairwise(group.body):
+                if isinstance(field, ast.AnnAssign) and isinstance(below, ast.Expr):
+                    name = ast.unparse(field.target)
+                    docstrings[group.name, name] = ast.literal_eval(below.value)
+    return docstrings
 
 
 def _filled(group: Any, given: dict[str, Any]) -> Any:
+    """The dataclass `group`, with the values that Typer has parsed."""
     values = {}
-    for each in dataclasses.fields(group):
-        is_group = dataclasses.is_dataclass(each.type)
-        values[each.name] = _filled(each.type, given) if is_group else given[each.name]
+    for field in dataclasses.fields(group):
+        is_group = dataclasses.is_dataclass(field.type)
+        values[field.name] = _filled(field.type, given) if is_group else given[field.name]
     return group(**values)
 
 
