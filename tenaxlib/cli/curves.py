@@ -1,6 +1,7 @@
-"""The table of depths for several durations, behind `tenax idf` and `tenax report`."""
+"""The table of depths for several durations, behind `tenax fit`, `tenax idf` and `tenax report`."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -17,49 +18,58 @@ from tenaxlib.analysis.depths import (
     with_future,
 )
 from tenaxlib.analysis.diagnostics import warned_checks
-from tenaxlib.analysis.idf import Idf, crossings_of, warn_of_crossings
+from tenaxlib.analysis.idf import crossings_of, warn_of_crossings
+from tenaxlib.analysis.tail import TailTest
 from tenaxlib.design_table.storms import chicago_storm
-from tenaxlib.errors.checks import Floats
 from tenaxlib.events.durations import for_each, minutes
 from tenaxlib.events.sample import Events
+from tenaxlib.models.base import AnnualMaximumModel
 from tenaxlib.models.tenax import Tenax
 
 Curves = dict[str, Depths]  # by duration
+Models = Mapping[str, AnnualMaximumModel]  # by duration
 
 
-def curves_of(
-    idf: Idf, events: dict[str, Events], options: DepthOptions, progress: Progress = None
+@dataclass(frozen=True)
+class Result:
+    """What `tenax fit` and `tenax idf` find. Each dict has a duration for each key."""
+
+    options: DepthOptions
+    curves: Curves
+    checks: dict[str, pd.DataFrame]  # empty for SMEV
+    tail_tests: dict[str, TailTest]  # empty without --tail-test
+
+
+def present_curves(
+    models: Models, events: dict[str, Events], options: DepthOptions, progress: Progress = None
 ) -> Curves:
-    """Each duration's table as it was fitted. `finished` makes them one."""
+    """Today's depths and intervals, for each duration on its own."""
     today = replace(options, shifts=None)
     # The same seed draws the same years at every duration.
-    curves = for_each(
-        events, lambda name: depth_table(idf.models[name], events[name], today, progress)
-    )
-    return with_futures(curves, options)
+    return for_each(events, lambda name: depth_table(models[name], events[name], today, progress))
 
 
-def with_futures(curves: Curves, options: DepthOptions) -> Curves:
+def projected(curves: Curves, options: DepthOptions) -> Curves:
+    """Add the future's depths, if the options describe a future."""
     return for_each(curves, lambda name: with_future(curves[name], options))
 
 
-def finished(curves: Curves, options: DepthOptions, step: pd.Timedelta) -> Curves:
+def adjusted(curves: Curves, options: DepthOptions, step: pd.Timedelta) -> Curves:
     """Allow for sliding windows, and keep the curves from crossing, as far as the options say."""
     lengths = minutes(curves)
-    columns: dict[str, dict[str, Floats]] = {name: {} for name in curves}
+    curves = {name: replace(each, columns=dict(each.columns)) for name, each in curves.items()}
     for column in next(iter(curves.values())).columns:
         depths = np.array([each.columns[column] for each in curves.values()])
         if options.sliding:
             depths *= sliding_factor(60 * lengths / step.total_seconds())[:, None]
         if not options.paper:
             depths = consistent_depths(depths, lengths, options.periods)
-        for name, row in zip(curves, depths, strict=True):
-            columns[name][column] = row
-    curves = {name: replace(each, columns=columns[name]) for name, each in curves.items()}
-    for climate, table in climates(curves).items() if len(curves) > 1 else ():
-        warn_of_crossings(
-            _by_period(table), "curves" if climate == "present" else "projected curves"
-        )
+        for each, row in zip(curves.values(), depths, strict=True):
+            each.columns[column] = row
+    if len(curves) > 1:
+        for climate, table in by_climate(curves).items():
+            subject = "curves" if climate == "present" else "projected curves"
+            warn_of_crossings(_by_period(table), subject)
     return curves
 
 
@@ -71,7 +81,7 @@ def long_table(curves: Curves) -> pd.DataFrame:
     return table
 
 
-def climates(curves: Curves) -> dict[str, pd.DataFrame]:
+def by_climate(curves: Curves) -> dict[str, pd.DataFrame]:
     """The rows of `Idf.interval` for the present climate, and for the projected one if any."""
     table = long_table(curves)
     found = {"present": table[["minutes", "period", *PRESENT, "intensity"]]}
@@ -84,33 +94,34 @@ def climates(curves: Curves) -> dict[str, pd.DataFrame]:
 
 
 def crossings(curves: Curves) -> pd.DataFrame:
+    """The pairs of durations whose depths contradict each other, in either climate."""
+    if len(curves) == 1:
+        return pd.DataFrame()
     found = []
-    for name, table in climates(curves).items():
-        found.append(crossings_of(_by_period(table)).assign(climate=name))
+    for climate, table in by_climate(curves).items():
+        found.append(crossings_of(_by_period(table)).assign(climate=climate))
     return pd.concat(found)
 
 
-def storms(
-    idf: Idf,
-    events: dict[str, Events],
-    options: DepthOptions,
-    step: pd.Timedelta,
-    period: float,
-    peak: float,
-) -> pd.DataFrame:
+def storms(result: Result, step: pd.Timedelta, period: float, peak: float) -> pd.DataFrame:
     """A Chicago storm for each climate, in the columns `depth` and `projected`."""
-    options = replace(options, periods=[period], replicates=0)
-    curves = finished(curves_of(idf, events, options), options, step)
+    # The storm's period need not be among the table's, so its depths are computed afresh.
+    options = replace(result.options, periods=[period], replicates=0)
+    models = {name: each.model for name, each in result.curves.items()}
+    events = {name: each.events for name, each in result.curves.items()}
+    curves = projected(present_curves(models, events, options), options)
     depths = {}
-    for name, table in climates(curves).items():
-        depths[f"the {name} climate"] = _by_period(table)[period]
-    found = for_each(depths, lambda name: chicago_storm(depths[name], peak=peak))
+    for climate, table in by_climate(adjusted(curves, options, step)).items():
+        depths[f"the {climate} climate"] = _by_period(table)[period]
+    found = for_each(depths, lambda label: chicago_storm(depths[label], peak=peak))
     return pd.DataFrame(dict(zip(("depth", "projected"), found.values(), strict=False)))
 
 
-def checks(idf: Idf, events: dict[str, Events], options: DepthOptions) -> dict[str, pd.DataFrame]:
+def checks(
+    models: Models, events: dict[str, Events], options: DepthOptions
+) -> dict[str, pd.DataFrame]:
     """`diagnose` for those durations of `events` that have a TENAX fit."""
-    fits = {name: fit for name in events if isinstance(fit := idf.models[name], Tenax)}
+    fits = {name: fit for name, fit in models.items() if name in events and isinstance(fit, Tenax)}
     longest = max(options.periods)
     return for_each(
         fits, lambda name: warned_checks(fits[name], events[name], longest, options.seed)

@@ -9,19 +9,20 @@ import pandas as pd
 from openpyxl.styles import Font
 
 from tenaxlib.cli import design_text as words
-from tenaxlib.cli.design_text import changes, degrees, formulas, full_table, period_name
 from tenaxlib.cli.formats import as_csv
 from tenaxlib.design_table.result import Design
 from tenaxlib.errors import InputError
 from tenaxlib.errors.text import spell_minutes
 
-_START = pd.Timestamp("2000-01-01")
+_START = pd.Timestamp("2000-01-01")  # of a storm for SWMM
 _LONGEST_NAME = 100  # SWMM cuts long lines
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_LITRES_A_HECTARE = 10_000  # in a millimetre
 
 
 @dataclass(frozen=True)
 class Storms:
-    """`table` has a row for each station and step's end, and some of the design's columns."""
+    """`table` has a row for each station and step's end, and the mm of each climate's storm."""
 
     design: Design
     table: pd.DataFrame
@@ -30,11 +31,14 @@ class Storms:
 
     @property
     def title(self) -> str:
+        """The storms' type, period, length and step, in words."""
         ends = self.table.index.get_level_values("minutes")
         length = f"{spell_minutes(ends.max())} in steps of {spell_minutes(ends.min())}"
-        return f"Type {self.kind}, return period {period_name(self.period)}, {length}"
+        period = words.period_name(self.period)
+        return f"Type {self.kind}, return period {period}, {length}"
 
     def as_csv(self) -> bytes:
+        """The storms, with the assumptions behind them in further columns."""
         rows = self.table.reset_index().assign(period=self.period, type=self.kind, warming=0)
         if self.design.shifts is not None:
             change = self.design.shifts.median()
@@ -56,9 +60,8 @@ class Storms:
         future = "No warming."
         meanings = {"depth": "today"}
         if self.design.shifts is not None:
-            future = f"The future has {changes(self.design)}."
-            warmer = f"{degrees(self.design)} warmer"
-            meanings["recommended"] = f"{warmer}: the one to design with"
+            future = f"The future has {words.changes(self.design)}."
+            meanings["recommended"] = f"{words.degrees(self.design)} warmer: the one to design with"
 
         hours, minutes = divmod(int(step), 60)
         windows = self.design.windows
@@ -92,18 +95,13 @@ def _labels(station: str, columns: list[str], taken: set[str]) -> list[str]:
     return [name + ending for ending in endings]
 
 
-# A design as an xlsx workbook.
-
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_LITRES_A_HECTARE = 10_000  # in a millimetre
-
-
 def as_workbook(
     result: Design, lead: pd.DataFrame, warnings: list[str], command: str, settings: pd.DataFrame
 ) -> bytes:
+    """The depths, intensities, formulas, intervals and settings, each on a sheet of its own."""
     depths = _by_duration_and_period(result)
     minutes = depths.index.get_level_values("minutes")
-    formula = formulas(result).replace({"column": words.climates(result)})
+    formula = words.formulas(result).replace({"column": words.climates(result)})
     formula = formula.rename(columns={"column": "climate", "worst_error": "worst error (%)"})
     formula["worst error (%)"] *= 100
     formula["formula"] = "i (mm/h) = a / (d (min) + b)^c"
@@ -119,13 +117,13 @@ def as_workbook(
     book = openpyxl.Workbook()
     book.properties.creator = "tenaxlib"
     book.remove(book.active)
-    _add(book, "Depth, mm", depths.reset_index())
-    _add(book, "Intensity, mm per h", depths.mul(60 / minutes, axis=0).reset_index())
+    _add_sheet(book, "Depth, mm", depths.reset_index())
+    _add_sheet(book, "Intensity, mm per h", depths.mul(60 / minutes, axis=0).reset_index())
     flows = depths.mul(_LITRES_A_HECTARE / (60 * minutes), axis=0)
-    _add(book, "Intensity, L per (s·ha)", flows.reset_index())
-    _add(book, "Formula", formula)
-    _add(book, "Intervals, mm", full_table(result).dropna(axis=1, how="all"))
-    _add(book, "Settings", about.astype(str))
+    _add_sheet(book, "Intensity, L per (s·ha)", flows.reset_index())
+    _add_sheet(book, "Formula", formula)
+    _add_sheet(book, "Intervals, mm", words.full_table(result).dropna(axis=1, how="all"))
+    _add_sheet(book, "Settings", about.astype(str))
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
@@ -143,7 +141,7 @@ def _by_duration_and_period(result: Design) -> pd.DataFrame:
     return pd.concat(blocks, names=["station", "climate"]).rename(columns=words.period_name)
 
 
-def _add(book: openpyxl.Workbook, title: str, table: pd.DataFrame) -> None:
+def _add_sheet(book: openpyxl.Workbook, title: str, table: pd.DataFrame) -> None:
     sheet = book.create_sheet(title)
     sheet.freeze_panes = "A2"
     for column, name in enumerate(table, 1):

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tenaxlib.cli.formats import by_duration, depth_lines, plain, plain_rows
+from tenaxlib.cli.formats import depth_lines, plain, plain_rows
 from tenaxlib.design_table.result import Design
 from tenaxlib.design_table.storms import intensity_formula
 from tenaxlib.errors.text import aligned, counted, spell_minutes
 
+_WIDTH = 100  # of a paragraph in the terminal
+# The heading of each column of `Design.forms`.
 FORMS = {
     "recommended": "Recommended",
     "projected": "TENAX, b = 0",
@@ -34,12 +36,14 @@ def summary(result: Design, lead: pd.DataFrame) -> list[str]:
 
 
 def subject(lead: pd.DataFrame) -> str:
+    """Such as "100-year depth in 1h"."""
     first = lead.iloc[0]
     mark = " (borrowed)" if lead["borrowed"].all() else ""
     return f"{first['period']:g}-year depth in {spell_minutes(first['minutes'])}{mark}"
 
 
 def place(result: Design) -> str:
+    """The site's name, or how many gauges there are."""
     name, *others = result.stations.index
     if others:
         return counted(len(result.stations), "gauge")
@@ -47,6 +51,7 @@ def place(result: Design) -> str:
 
 
 def _spread(result: Design, lead: pd.DataFrame) -> str:
+    """A sentence on the leading depth's interval."""
     first = lead.iloc[0]
     interval = f"{100 * result.level:g} % interval"
     if np.isnan(first["lower"]):
@@ -72,23 +77,25 @@ def trust(result: Design) -> str:
     rests = f"It rests on {basis} and on a Weibull tail, whose error the interval leaves out."
     if len(result.stations) == 1:
         return f"{rests} {result.verdict()}"
-    if result.stations["group"].max() > 1:
-        groups = result.stations["group"].max()
-        rests += (
-            f" The gauges lie far apart, so they form {groups} groups with curves of their own."
-        )
-    if misfits(result):
-        return " ".join([rests, *map(result.verdict, misfits(result))])
+    groups = result.stations["group"].max()
+    if groups > 1:
+        rests += f" The gauges lie far apart, so they form {groups} groups"
+        rests += " with curves of their own."
+    misfits = _misfits(result)
+    if misfits:
+        return " ".join([rests, *map(result.verdict, misfits)])
     if (result.stations["verdict"] == "fits").any():
         return f"{rests} The depths fit the maxima at every gauge with enough years to tell."
     return f"{rests} No record is long enough to test the depths against its maxima."
 
 
-def misfits(result: Design) -> list[str]:
+def _misfits(result: Design) -> list[str]:
+    """The gauges whose annual maxima contradict their depths."""
     return list(result.stations.index[result.stations["verdict"].isin(["too low", "too high"])])
 
 
 def about_depths(result: Design) -> str:
+    """How to read the table."""
     if result.sliding:
         kind = "The depths are for sliding windows, as in national tables."
     else:
@@ -108,23 +115,21 @@ def about_warming(result: Design, period: float | None = None) -> str:
             f"{future} No gauge has a temperature, so the recommended factor follows the growth "
             "measured at other gauges, in Europe and Brazil, and at least 7 % per degree."
         )
-    durations: dict[str, list[str]] = {}
+    durations: dict[str, list[str]] = {}  # by the reason for their factor
     for minutes, row in forms.iterrows():
         lowest, highest = sorted(row[["projected", "projected_shared_b"]])
         if lowest <= row["recommended"] <= highest:
-            place = "lies between TENAX's with b = 0 and with the shared b"
+            reason = "lies between TENAX's with b = 0 and with the shared b"
         elif row["recommended"] == row["seven_percent"]:
-            place = "is the floor of 7 % per degree"
+            reason = "is the floor of 7 % per degree"
         else:
-            place = "is set by the neighbouring durations, so that the curves do not cross"
-        durations.setdefault(place, []).append(spell_minutes(minutes))
-    if len(durations) == 1:
-        return f"{future} The recommended factor {next(iter(durations))}."
-    places = [
-        f"At {', '.join(names)} the recommended factor {place}."
-        for place, names in durations.items()
-    ]
-    return " ".join([future, *places])
+            reason = "is set by the neighbouring durations, so that the curves do not cross"
+        durations.setdefault(reason, []).append(spell_minutes(minutes))
+    sentences = [future]
+    for reason, names in durations.items():
+        opening = "The" if len(durations) == 1 else f"At {', '.join(names)} the"
+        sentences.append(f"{opening} recommended factor {reason}.")
+    return " ".join(sentences)
 
 
 def changes(result: Design) -> str:
@@ -132,7 +137,7 @@ def changes(result: Design) -> str:
     assert result.shifts is not None
     text = f"{degrees(result)} of local warming on wet days since the record"
     factors = result.shifts[["sigma_factor", "n_factor"]]
-    is_from_models = isinstance(factors.index[0], str)
+    is_from_models = isinstance(factors.index[0], str)  # a model's members have names
     if is_from_models or (factors != 1).any(axis=None):
         spread, count = factors.median()
         text += f", {spread:.2f} times the spread of their temperatures"
@@ -143,6 +148,7 @@ def changes(result: Design) -> str:
 
 
 def degrees(result: Design) -> str:
+    """The median warming, such as "2 °C"."""
     assert result.shifts is not None
     return f"{round(result.shifts['delta_mu'].median(), 2):g} °C"
 
@@ -155,27 +161,24 @@ def climates(result: Design) -> dict[str, str]:
 
 
 def period_name(period: float) -> str:
+    """Such as "10 years", or "2 a year" for a period of half a year."""
     return f"{1 / period:.3g} a year" if period <= 1 else f"{period:g} years"
 
 
 def _span(depths: pd.Series) -> str:
-    low, high = f"{depths.min():.0f}", f"{depths.max():.0f}"
+    low = f"{depths.min():.0f}"
+    high = f"{depths.max():.0f}"
     return f"{low} mm" if low == high else f"{low} to {high} mm"
-
-
-# A design as tables: for files, for `--json` and for a terminal.
-
-_WIDTH = 100
 
 
 def full_table(result: Design) -> pd.DataFrame:
     """The table with its kind of window and, where the maxima contradict it, a GEV's depths."""
     table = result.table.assign(gev=np.nan)
     table.insert(table.columns.get_loc("intensity") + 1, "windows", result.windows)
-    for station in misfits(result):
-        is_own = table["station"] == station
-        cells = pd.MultiIndex.from_frame(table.loc[is_own, ["period", "minutes"]])
-        table.loc[is_own, "gev"] = result.gev(station).unstack().reindex(cells).to_numpy()
+    for station in _misfits(result):
+        is_station = table["station"] == station
+        cells = pd.MultiIndex.from_frame(table.loc[is_station, ["period", "minutes"]])
+        table.loc[is_station, "gev"] = result.gev(station).unstack().reindex(cells).to_numpy()
     return table
 
 
@@ -190,6 +193,7 @@ def formulas(result: Design) -> pd.DataFrame:
 
 
 def design_as_data(result: Design, lead: pd.DataFrame) -> dict[str, Any]:
+    """The JSON of `tenax design`."""
     table = full_table(result).drop(columns="windows").set_index("station")
     coefficients = formulas(result)
     years = {gauge.name: gauge.years for gauge in result.gauges}
@@ -220,17 +224,17 @@ def design_as_data(result: Design, lead: pd.DataFrame) -> dict[str, Any]:
 
 
 def design_as_text(result: Design, lead: pd.DataFrame) -> str:
+    """The summary, each station's tables, and remarks on how to read them."""
     period = lead["period"].iloc[0]
-    paragraphs = [_filled(summary(result, lead))]
+    paragraphs = [_paragraph(summary(result, lead))]
     for station, rows in full_table(result).groupby("station", sort=False):
         years = result.stations["years"][station]
         record = counted(years, "year") if years else "no gauge"
         today = _table(rows, "depth", "lower", "upper")
         if rows["gev"].notna().any():
             gev = rows["gev"][rows["period"] == period]
-            cells = [f"GEV, {period_name(period)}", *gev.map("{:.1f}".format)]
-            beside = zip(today, cells, strict=True)
-            today = aligned([(line, cell.replace("nan", "-")) for line, cell in beside])
+            cells = ["-" if np.isnan(depth) else f"{depth:.1f}" for depth in gev]
+            today = aligned(list(zip(today, [f"GEV, {period_name(period)}", *cells], strict=True)))
         paragraphs.append("\n".join([f"{station}, {record}: depth in mm", *today]))
         if result.shifts is not None:
             future = _table(rows, "recommended", "recommended_lower", "recommended_upper")
@@ -247,17 +251,25 @@ def design_as_text(result: Design, lead: pd.DataFrame) -> str:
         remarks.append(f"--json and -o list {counted(notes, 'note')} on gaps and on the reading.")
     if len(result.stations) > 1:
         remarks.append("--site gives one gauge or one place alone.")
-    return "\n\n".join([*paragraphs, _filled(remarks)])
+    return "\n\n".join([*paragraphs, _paragraph(remarks)])
 
 
 def _table(rows: pd.DataFrame, *columns: str) -> list[str]:
-    depths, lower, upper = (by_duration(rows, column) for column in columns)
+    """One station's table. `columns` name the depth and the two ends of its interval."""
+    depths, lower, upper = (_by_duration(rows, column) for column in columns)
     ends = (lower, upper) if lower.notna().any(axis=None) else None
-    depths.index += np.where(by_duration(rows, "borrowed").any(axis=1), "*", "")
+    depths.index += np.where(_by_duration(rows, "borrowed").any(axis=1), "*", "")
     return depth_lines(depths.rename(columns=period_name).rename_axis("Duration"), ends)
 
 
+def _by_duration(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    """One column of a long table: a row for each duration, and the periods in their own order."""
+    table = rows.pivot(index="minutes", columns="period", values=column)[rows["period"].unique()]
+    return table.rename(index=spell_minutes)
+
+
 def _forms(result: Design, period: float) -> str:
+    """The table of the factor for warming, by each form and rule."""
     factors = result.forms(period)
     lines = [[f"Factor at {period_name(period)}", *map(spell_minutes, factors.index)]]
     for form in factors:
@@ -265,5 +277,5 @@ def _forms(result: Design, period: float) -> str:
     return "\n".join(aligned(lines))
 
 
-def _filled(sentences: list[str]) -> str:
+def _paragraph(sentences: list[str]) -> str:
     return textwrap.fill(" ".join(sentences), _WIDTH, break_on_hyphens=False)

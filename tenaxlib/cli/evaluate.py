@@ -1,4 +1,4 @@
-"""`tenax evaluate`."""
+"""`tenax evaluate`: read both sides' records, and give the scorecard as text, JSON or a plot."""
 
 import glob
 import itertools
@@ -12,8 +12,8 @@ import pandas as pd
 from tenaxlib import evaluation, read_record
 from tenaxlib.cli import outputs
 from tenaxlib.cli.commands import Evaluate
-from tenaxlib.cli.formats import plain_rows
-from tenaxlib.cli.terminal import as_json, progress
+from tenaxlib.cli.formats import as_json, plain_rows
+from tenaxlib.cli.terminal import progress
 from tenaxlib.errors import DataWarning, InputError, warn
 from tenaxlib.errors.text import aligned, counted, renamed_options
 from tenaxlib.evaluation.scorecard import Scorecard
@@ -26,17 +26,20 @@ _FOR_THE_MODEL = {  # the flag that stands for each option of the reader
     "stamp": "simulated_stamp",
     "station_id": "point",
 }
-Paths = dict[str, dict[str, list[Path]]]  # by side, then by site
+_NUMBERS = ("observed", "simulated", "difference", "limit")  # the scorecard's columns
+_WIDTH = 82  # of a paragraph in the terminal
+_Paths = dict[str, dict[str, list[Path]]]  # by side, then by site
 
 
 def run(given: Evaluate, messages: list[str]) -> str:
+    """`tenax evaluate`."""
     outputs.require_ending("--plot", given.plot, *outputs.PICTURES)
-    paths, coordinates = _inputs(given.observed, given.simulated, given.sites)
+    paths, coordinates = _inputs(given)
     inputs = [file for side in paths.values() for files in side.values() for file in files]
     outputs.require_free([given.plot], [*inputs, *filter(None, [given.sites])])
     reading = given.reading.keywords()
-    own = {name: getattr(given, flag) for name, flag in _FOR_THE_MODEL.items()}
-    model_reading = reading | {name: value for name, value in own.items() if value is not None}
+    flags = {name: getattr(given, flag) for name, flag in _FOR_THE_MODEL.items()}
+    model_reading = reading | {name: value for name, value in flags.items() if value is not None}
     observed = {}
     simulated = {}
     with progress("Reading", total=2 * len(paths["observed"])) as advance:
@@ -60,8 +63,8 @@ def run(given: Evaluate, messages: list[str]) -> str:
     if given.plot:
         _save(card, given.plot)
     if given.json:
-        return as_json(scorecard_as_data(card) | {"warnings": messages})
-    return scorecard_as_text(card)
+        return as_json(_as_data(card) | {"warnings": messages})
+    return _as_text(card)
 
 
 def _place(files: list[Path], site: str, coordinates: pd.DataFrame | None) -> dict[str, Any]:
@@ -71,13 +74,12 @@ def _place(files: list[Path], site: str, coordinates: pd.DataFrame | None) -> di
     return {"station_id": ",".join(coordinates.loc[site].filter(["latitude", "longitude"]))}
 
 
-def _inputs(
-    observed: list[str] | None, simulated: list[str] | None, sites: Path | None
-) -> tuple[Paths, pd.DataFrame | None]:
-    if observed and simulated and not sites:
-        given = zip(_SIDES, (observed, simulated), strict=True)
-        return {side: {"site": _expand(patterns, Path())} for side, patterns in given}, None
-    if observed or simulated or not sites:
+def _inputs(given: Evaluate) -> tuple[_Paths, pd.DataFrame | None]:
+    """Each site's files, and the sites' coordinates if there are any."""
+    sites = given.sites
+    if given.observed and given.simulated and not sites:
+        return {side: {"site": _expand(getattr(given, side), Path())} for side in _SIDES}, None
+    if given.observed or given.simulated or not sites:
         raise InputError("Give --observed and --simulated for one site, or --sites alone for many.")
     try:
         table = pd.read_csv(sites, dtype=str, skipinitialspace=True, keep_default_na=False)
@@ -107,11 +109,12 @@ def _expand(patterns: list[str], folder: Path) -> list[Path]:
     ]
 
 
-def _save(card: evaluation.Scorecard, path: Path) -> None:
+def _save(card: Scorecard, path: Path) -> None:
+    """Write the scorecard's figures to a file."""
     if not card.details:
         warn(DataWarning, f"Every metric was skipped, so {path} was not written.")
         return
-    import matplotlib.pyplot as plt
+    import matplotlib.pyplot as plt  # slow to load
 
     from tenaxlib.cli.pages import picture
     from tenaxlib.plots.evaluation import scorecard
@@ -123,20 +126,14 @@ def _save(card: evaluation.Scorecard, path: Path) -> None:
         plt.close(figure)
 
 
-# The result of `tenax evaluate`, as plain data and as a table for the terminal.
-
-_NUMBERS = ("observed", "simulated", "difference", "limit")
-
-
-def scorecard_as_data(card: Scorecard) -> dict[str, Any]:
+def _as_data(card: Scorecard) -> dict[str, Any]:
+    measures = card.table.set_index("metric")
     metrics = [
         {
             "metric": name,
             "verdict": verdict,
             "note": card.notes[name],
-            "measures": plain_rows(
-                card.table[card.table["metric"] == name].drop(columns="metric"), whole=False
-            ),
+            "measures": plain_rows(measures[measures.index == name], whole=False),
             "detail": plain_rows(card.details.get(name, pd.DataFrame()), whole=False),
         }
         for name, verdict in card.verdicts.items()
@@ -153,6 +150,7 @@ def scorecard_as_data(card: Scorecard) -> dict[str, Any]:
 
 
 def _blind_spot(card: Scorecard) -> str:
+    """How large an error in the maxima can pass unnoticed in records this short."""
     maxima = card.table[card.table["metric"] == "annual maxima"]
     differences = maxima["difference"] / maxima["observed"]
     limits = maxima["limit"] / maxima["observed"]
@@ -163,7 +161,7 @@ def _blind_spot(card: Scorecard) -> str:
     )
 
 
-def scorecard_as_text(card: Scorecard) -> str:
+def _as_text(card: Scorecard) -> str:
     rows = [["", *map(str.capitalize, _NUMBERS), ""]]
     for _, row in card.table.iterrows():
         cells = ["" if math.isnan(row[key]) else f"{row[key]:.3f}" for key in _NUMBERS]
@@ -175,17 +173,16 @@ def scorecard_as_text(card: Scorecard) -> str:
             verdict = "too short to tell"
         lines.append(f"{name.capitalize()}: {verdict.upper() if verdict == 'fail' else verdict}")
         lines += itertools.compress(measures, card.table["metric"] == name)
-        lines += textwrap.wrap(card.notes[name], 82, initial_indent="  ", subsequent_indent="  ")
+        lines += ["  " + line for line in textwrap.wrap(card.notes[name], _WIDTH - 2)]
     none = "none, but the records are too short to tell" if card.too_short else "none"
     lines += ["", f"Failed: {', '.join(card.failed) or none}."]
     if card.too_short and "annual maxima" not in card.skipped:
-        lines += textwrap.wrap(_blind_spot(card), 82)
+        lines += textwrap.wrap(_blind_spot(card), _WIDTH)
     lines.append(f"Skipped: {', '.join(card.skipped) or 'none'}.")
     closing = (
         "A measure fails when the size of its difference is beyond the limit. The limits are set "
         f"so that a perfect model fails anywhere on about {100 * card.significance:g} % of cards "
         "or fewer. A pass with a wide limit is weak evidence."
     )
-    return "\n".join(
-        [*lines, *textwrap.wrap(closing if card.details else "Nothing was tested.", 82)]
-    )
+    lines += textwrap.wrap(closing if card.details else "Nothing was tested.", _WIDTH)
+    return "\n".join(lines)

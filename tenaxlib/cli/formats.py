@@ -1,18 +1,21 @@
-"""The one way to write a table in each format: for a terminal, as CSV, and as JSON holds it."""
+"""The one way to write a table in each format: for a terminal, as CSV, and as JSON."""
 
+import json
 import math
 from typing import Any
 
 import pandas as pd
 
-from tenaxlib.errors.text import aligned, spell_minutes
-from tenaxlib.events.sample import Events
+from tenaxlib.errors.text import aligned
 
 
 def depth_lines(
     depths: pd.DataFrame, ends: tuple[pd.DataFrame, pd.DataFrame] | None = None, left: int = 1
 ) -> list[str]:
-    """The table under its own labels. The `ends` of the intervals stand in brackets."""
+    """A table's lines for the terminal, with the `ends` of any intervals in brackets.
+
+    The first `left` columns align to the left.
+    """
     lines = [[str(depths.index.name), *depths.columns]]
     for row, label in enumerate(depths.index):
         cells = [_spelled(depth) for depth in depths.iloc[row]]
@@ -21,12 +24,6 @@ def depth_lines(
             cells = [f"{cell} ({lower:.0f}-{upper:.0f})" for cell, lower, upper in intervals]
         lines.append([label, *cells])
     return aligned(lines, left)
-
-
-def by_duration(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-    """One column of a long table: a row for each duration, and the periods in their own order."""
-    table = rows.pivot(index="minutes", columns="period", values=column)[rows["period"].unique()]
-    return table.rename(index=spell_minutes).rename_axis("Duration")
 
 
 def _spelled(depth: float | str) -> str:
@@ -51,6 +48,11 @@ def _as_text(cell: object) -> object:
     return f"'{cell}" if risky else cell
 
 
+def as_json(result: dict[str, Any]) -> str:
+    """What `--json` prints."""
+    return json.dumps(result, indent=2, allow_nan=False)
+
+
 def plain_rows(table: pd.DataFrame, whole: bool = True) -> list[dict[str, Any]]:
     """A dict for each row. What is not finite is None; with `whole`, 10.0 is written as 10."""
     rows = table.to_dict("records")
@@ -58,20 +60,9 @@ def plain_rows(table: pd.DataFrame, whole: bool = True) -> list[dict[str, Any]]:
 
 
 def plain(value: Any, whole: bool = True) -> Any:
+    """A value as JSON can hold it. See `plain_rows`."""
     if not isinstance(value, float):
         return value
     if not math.isfinite(value):
         return None
     return int(value) if whole and value % 1 == 0 else float(value)
-
-
-def sample_as_data(events: Events) -> dict[str, Any]:
-    coverage = events.coverage
-    assert coverage is not None
-    return {
-        "events": len(events),
-        "years": len(events.years),
-        "events_per_year": events.n,
-        "valid_years": list(events.years),
-        "dropped_years": coverage.index[~coverage["valid"]].tolist(),
-    }

@@ -1,6 +1,5 @@
 """The results of `tenax fit` and `tenax idf`: as plain data, which `--json` prints, and as text."""
 
-from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -8,66 +7,107 @@ import numpy as np
 import pandas as pd
 
 from tenaxlib.analysis.depths import DepthOptions, Depths
-from tenaxlib.analysis.tail import TailTest
-from tenaxlib.cli.curves import Curves, crossings, long_table
-from tenaxlib.cli.formats import depth_lines, plain, plain_rows, sample_as_data
+from tenaxlib.cli.curves import Curves, Result, crossings, long_table
+from tenaxlib.cli.formats import depth_lines, plain, plain_rows
 from tenaxlib.errors import FitError
 from tenaxlib.errors.text import spell_minutes, spell_years
 from tenaxlib.events.durations import minutes
+from tenaxlib.events.sample import Events
 from tenaxlib.models.temperature_choice import NAMES
 from tenaxlib.models.tenax import Tenax
 
+# The keys of each of the `return_levels` in the JSON of `tenax fit`.
 _COLUMNS = (
     "depth lower upper depth_b_zero projected projected_lower projected_upper projected_b_zero "
     "change change_lower change_upper ensemble_lower ensemble_upper"
 )
 
 
-def fit_as_data(
-    curves: Curves, checks: Mapping[str, pd.DataFrame], options: DepthOptions
-) -> dict[str, Any]:
-    ((duration, result),) = curves.items()
-    assert isinstance(result.model, Tenax)
-    events = result.events
+def fit_as_data(result: Result) -> dict[str, Any]:
+    """The JSON of `tenax fit`."""
+    (depths,) = result.curves.values()
+    (checks,) = result.checks.values()
+    model = depths.model
+    events = depths.events
     coverage = events.coverage
-    assert coverage is not None and events.duration is not None
-    magnitude = result.model.magnitude
-    temperature = result.model.temperature
-    fit = result.model.magnitude_fit
+    assert isinstance(model, Tenax) and coverage is not None
+    fit = model.magnitude_fit
+    temperature = {"model": NAMES[type(model.temperature)], "mu": None, "sigma": None, "beta": None}
     data = {
-        "minutes": events.duration.total_seconds() / 60,
+        "minutes": minutes(result.curves).item(),
         "windows": "fixed steps",
-        **sample_as_data(events),
+        **_sample_as_data(events),
         "missing_steps": int(coverage["missing"][coverage["valid"]].sum()),
         "short_storms": events.short_storms,
         "events_without_temperature": int(np.isnan(events.temperature).sum()),
-        "magnitude": asdict(magnitude),
-        "scaling_rate": _scaling_rate(result.model),
-        **vars(fit),
+        "magnitude": asdict(model.magnitude),
+        "scaling_rate": _scaling_rate(model),
+        **vars(fit),  # the threshold, the log-likelihoods and the test of b
         "standard_errors": fit.standard_errors.to_dict(),
-        "temperature": {"model": NAMES[type(temperature)]}
-        | dict.fromkeys(("mu", "sigma", "beta"))
-        | temperature.parameters.to_dict(),
-        "checks": plain_rows(checks[duration].reset_index()),
-        **dict.fromkeys(("shift", "ensemble", "bootstrap")),
-        "return_levels": plain_rows(_return_levels(result)),
+        "temperature": temperature | model.temperature.parameters.to_dict(),
+        "checks": plain_rows(checks.reset_index()),
+        **dict.fromkeys(("shift", "ensemble", "bootstrap")),  # null unless filled in below
+        "return_levels": plain_rows(_return_levels(depths).reset_index()),
     }
-    future = result.projection
+    future = depths.projection
     if future:
         data["shift"] = future.shifts.median().to_dict()
-        members = [
-            {"name": str(name), **shift.to_dict(), "projected": depths.tolist()}
-            for (name, shift), depths in zip(
-                future.shifts.iterrows(), future.members.values, strict=True
-            )
-        ]
-        if len(members) > 1:
-            data["ensemble"] = {"level": options.level, "members": members}
-    resampled = result.bootstrap
-    if resampled:
-        counts = {"replicates": len(resampled.year_counts), "failed": len(resampled.failures)}
-        data["bootstrap"] = counts | {"level": options.level}
+    if future and len(future.members) > 1:
+        members = []
+        for row, (name, shift) in enumerate(future.shifts.iterrows()):
+            projected = future.members.iloc[row].tolist()
+            members.append({"name": str(name), **shift.to_dict(), "projected": projected})
+        data["ensemble"] = {"level": result.options.level, "members": members}
+    if depths.bootstrap:
+        counts = {"replicates": result.options.replicates, "failed": len(depths.bootstrap.failures)}
+        data["bootstrap"] = counts | {"level": result.options.level}
     return data
+
+
+def idf_as_data(result: Result) -> dict[str, Any]:
+    """The JSON of `tenax idf`."""
+    options = result.options
+    curves = result.curves
+    first = next(iter(curves.values()))
+    table = long_table(curves).set_index("minutes")
+    durations = [
+        {
+            "minutes": plain(length),
+            "threshold_quantile": _threshold_quantile(depths),
+            "tail_test": result.tail_tests[name].verdict if result.tail_tests else None,
+            "checks": plain_rows(result.checks[name].reset_index()) if result.checks else None,
+            "parameters": depths.model.parameters.to_dict(),
+            "failed_replicates": len(depths.bootstrap.failures) if depths.bootstrap else None,
+            "return_levels": plain_rows(table.loc[[length]]),
+        }
+        for length, (name, depths) in zip(minutes(curves), curves.items(), strict=True)
+    ]
+    bootstrap = {"replicates": options.replicates, "level": options.level}
+    return {
+        "model": type(first.model).__name__.lower(),
+        "windows": "sliding windows" if options.sliding else "fixed steps",
+        **_sample_as_data(first.events),
+        "shift": None if options.shifts is None else options.shifts.iloc[0].to_dict(),
+        "bootstrap": bootstrap if options.replicates else None,
+        "durations": durations,
+        "crossings": plain_rows(crossings(curves)),
+    }
+
+
+def _sample_as_data(events: Events) -> dict[str, Any]:
+    coverage = events.coverage
+    assert coverage is not None
+    return {
+        "events": len(events),
+        "years": len(events.years),
+        "events_per_year": events.n,
+        "valid_years": list(events.years),
+        "dropped_years": coverage.index[~coverage["valid"]].tolist(),
+    }
+
+
+def _threshold_quantile(depths: Depths) -> float:
+    return depths.model.fitted_origin().choices["threshold_quantile"]
 
 
 def _scaling_rate(model: Tenax) -> float | None:
@@ -77,55 +117,22 @@ def _scaling_rate(model: Tenax) -> float | None:
         return None
 
 
-def _return_levels(result: Depths) -> pd.DataFrame:
-    table = result.table
-    future = result.projection
+def _return_levels(depths: Depths) -> pd.DataFrame:
+    """All of `_COLUMNS` for each period. Those that were not computed are NaN."""
+    table = depths.table
+    future = depths.projection
     if future:
         # One member has no spread.
         further = "^(change|ensemble)" if len(future.members) > 1 else "^change"
         for name, column in future.table.filter(regex=further).items():
             table[name] = column.to_numpy()
-    return table.reindex(columns=_COLUMNS.split()).reset_index()
+    return table.reindex(columns=_COLUMNS.split())
 
 
-# The result of `tenax idf` as plain data, which `--json` prints, and as a table.
-
-
-def idf_as_data(
-    curves: Curves,
-    tests: Mapping[str, TailTest],
-    checks: Mapping[str, pd.DataFrame],
-    options: DepthOptions,
-) -> dict[str, Any]:
-    table = long_table(curves)
-    durations = []
-    for length, (name, depths) in zip(minutes(curves), curves.items(), strict=True):
-        model = depths.model
-        resampled = depths.bootstrap
-        durations.append(
-            {
-                "minutes": plain(length),
-                "threshold_quantile": model.fitted_origin().choices["threshold_quantile"],
-                "tail_test": tests[name].verdict if tests else None,
-                "checks": plain_rows(checks[name].reset_index()) if checks else None,
-                "parameters": model.parameters.to_dict(),
-                "failed_replicates": resampled and len(resampled.failures),
-                "return_levels": plain_rows(table.set_index("minutes").loc[[length]]),
-            }
-        )
-    return {
-        "model": type(model).__name__.lower(),
-        "windows": "sliding windows" if options.sliding else "fixed steps",
-        **sample_as_data(depths.events),
-        "shift": None if options.shifts is None else options.shifts.iloc[0].to_dict(),
-        "bootstrap": resampled and {"replicates": options.replicates, "level": options.level},
-        "durations": durations,
-        "crossings": plain_rows(crossings(curves)),
-    }
-
-
-def curves_as_text(curves: Curves, tests: Mapping[str, TailTest], options: DepthOptions) -> str:
-    """One duration has a row for each period. Several have a column for each."""
+def as_text(result: Result) -> str:
+    """The text of both commands: the sample, the model, today's depths and the future's."""
+    curves = result.curves
+    options = result.options
     first = next(iter(curves.values()))
     events = first.events
     model = type(first.model).__name__.upper()
@@ -141,17 +148,14 @@ def curves_as_text(curves: Curves, tests: Mapping[str, TailTest], options: Depth
     ]
     if len(curves) == 1 and isinstance(first.model, Tenax):
         lines += _parameter_lines(first.model)
-    elif tests:
-        lines += ["", *(f"{duration:<12} {test.verdict}" for duration, test in tests.items())]
+    elif result.tail_tests:
+        lines += ["", *(f"{name:<12} {test.verdict}" for name, test in result.tail_tests.items())]
     else:
-        quantile = first.model.fitted_origin().choices["threshold_quantile"]
-        lines.append(f"Threshold    the quantile {quantile:g}")
+        lines.append(f"Threshold    the quantile {_threshold_quantile(first):g}")
     lines += _present_lines(curves, options)
     if first.projection:
         lines += _future_lines(curves, first.projection.shifts, options)
-    if len(curves) > 1:
-        lines += _crossing_lines(curves)
-    return "\n".join(lines)
+    return "\n".join(lines + _crossing_lines(curves))
 
 
 def _parameter_lines(model: Tenax) -> list[str]:
@@ -217,16 +221,17 @@ def _future_lines(curves: Curves, shifts: pd.DataFrame, options: DepthOptions) -
 
 
 def _table_lines(curves: Curves, headers: dict[str, str]) -> list[str]:
-    """The columns that `headers` names, as far as they have been computed."""
+    """The columns that `headers` names, as far as they have been computed. The depth is first."""
     tables = {}
     for duration, depths in curves.items():
-        table = _return_levels(depths).set_index("period")[list(headers)].dropna(axis=1, how="all")
+        table = _return_levels(depths)[list(headers)].dropna(axis=1, how="all")
         tables[duration] = table.rename(index="{:g}".format)
-    if len(tables) == 1:
+    if len(tables) == 1:  # one duration has a row for each period
+        (table,) = tables.values()
         if "change" in table:
-            tables[duration]["change"] = [f"{100 * change:+.1f}" for change in table["change"]]
-        labelled = tables[duration].rename(columns=headers).rename_axis("Period (years)")
-        return depth_lines(labelled, left=0)
+            table["change"] = [f"{100 * change:+.1f}" for change in table["change"]]
+        return depth_lines(table.rename(columns=headers).rename_axis("Period (years)"), left=0)
+    # Several durations have a column for each period, and rows for the depth and its interval.
     depth = next(iter(headers))
     rows = []
     for duration, table in tables.items():

@@ -1,4 +1,7 @@
-"""From the options to what the analysis takes: periods, durations and the future climate."""
+"""From the options to what the analysis takes: periods, durations and the future climate.
+
+`tenax fetch`, which downloads an input, is here too.
+"""
 
 import re
 from dataclasses import asdict
@@ -27,14 +30,13 @@ from tenaxlib.errors.text import renamed_options, spell
 from tenaxlib.io.shifts import read_shifts
 from tenaxlib.models.base import checked_periods
 
+# The options of `read_daily_model` whose flags start with "--model-".
 _OF_THE_MODEL = ("rain_column", "temperature_column", "rain_unit", "temperature_unit")
-_USUAL = ("10min", "30min", "1h", "3h", "6h", "12h", "24h")
+_USUAL_DURATIONS = ("10min", "30min", "1h", "3h", "6h", "12h", "24h")
 
 
-def depth_options(
-    results: ResultOptions, paper: bool, sliding: bool | None = False
-) -> DepthOptions:
-    """Call it first: it checks these options before any long work."""
+def depth_options(results: ResultOptions, paper: bool, sliding: bool | None) -> DepthOptions:
+    """The checked options for a table of depths. Commands call this before any long work."""
     check.probability("--level", results.level)
     keywords = asdict(results)
     periods = numbers("--return-periods", keywords.pop("return_periods"), float)
@@ -55,8 +57,9 @@ def chosen_durations(given: str | None, record: Record, dry_gap: str) -> list[st
         return given.split(",")
     step = check.seconds("step", record.step)
     gap = check.seconds("dry_gap", dry_gap)
-    lengths = [check.seconds("duration", name) for name in _USUAL]
-    return [spell(n) for n in {step, *(n for n in lengths if n % step == 0 and n <= gap)}]
+    lengths = [check.seconds("duration", name) for name in _USUAL_DURATIONS]
+    usable = {length for length in lengths if length % step == 0 and length <= gap}
+    return [spell(length) for length in sorted({step} | usable)]
 
 
 def delta_mu_of(given: Any) -> Any:
@@ -85,7 +88,8 @@ def shifts_of(
 ) -> tuple[pd.DataFrame | None, list[str]]:
     """The changes from whichever source was given, and the notes from reading its files."""
     shift = shift_of(flags)
-    if sum(map(bool, (shift is not None, given.ensemble, given.model_file))) > 1:
+    sources = [shift is not None, bool(given.ensemble), bool(given.model_file)]
+    if sources.count(True) > 1:
         raise InputError(
             "Give either --ensemble or --delta-mu, --sigma-factor and --n-factor, or "
             "--model-file: one source of the changes."
@@ -102,6 +106,7 @@ def shifts_of(
 
 
 def _from_days(given: EnsembleOptions, conventions: EventOptions) -> tuple[pd.DataFrame, list[str]]:
+    """The changes between two periods of a climate model, and the notes from reading it."""
     reference = _years("--reference", given.reference)
     future = _years("--future", given.future)
     if not given.future_file and not (reference and future):
@@ -109,7 +114,7 @@ def _from_days(given: EnsembleOptions, conventions: EventOptions) -> tuple[pd.Da
             "Name the model's periods, as in --reference 1981-2020 --future 2070-2099, or "
             "give the future's files with --future-file."
         )
-    runs = [_read(given, files) for files in (given.model_file, given.future_file) if files]
+    runs = [_read_model(given, files) for files in (given.model_file, given.future_file) if files]
     if conventions.covariate != "air":
         warn(
             DataWarning,
@@ -123,24 +128,27 @@ def _from_days(given: EnsembleOptions, conventions: EventOptions) -> tuple[pd.Da
         wet_threshold=1.0 if given.wet_day is None else given.wet_day,
         season=conventions.keywords()["season"],
     )
+    # All the members of a run carry the same notes and locations.
     facts = [next(iter(run.values())).attrs for run in runs]
     shifts.attrs["locations"] = [place for each in facts for place in each["locations"]]
     return shifts, [note for each in facts for note in each["notes"]]
 
 
-def _read(given: EnsembleOptions, files: list[Path]) -> dict[str, pd.DataFrame]:
-    pairs = given.select.split(",") if given.select else []
+def _read_model(given: EnsembleOptions, files: list[Path]) -> dict[str, pd.DataFrame]:
+    """The daily series of each member."""
+    pairs = [pair.partition("=") for pair in given.select.split(",")] if given.select else []
     flags = {name: f"model_{name}" for name in _OF_THE_MODEL}
     with renamed_options(flags):
         return read_daily_model(
             *files,
             point=given.point,
-            select=dict(pair.partition("=")[::2] for pair in pairs),
+            select={dimension: entry for dimension, _, entry in pairs},
             **{name: getattr(given, flag) for name, flag in flags.items()},
         )
 
 
 def _years(flag: str, text: str | None) -> tuple[int, int] | None:
+    """The first and the last year of "1981-2020"."""
     if text is None:
         return None
     found = re.fullmatch(r"\s*(\d+)\s*[-–,:]\s*(\d+)\s*", text)

@@ -1,4 +1,7 @@
-"""The files that commands write: checked before the work, and replaced whole after it."""
+"""The files that commands write: checked before the work, and replaced whole after it.
+
+A file also says how to repeat it: with the command, the settings and the inputs' checksums.
+"""
 
 import contextlib
 import hashlib
@@ -23,6 +26,7 @@ from tenaxlib.io.saving import beside, replace_files
 
 PICTURES = (".png", ".svg", ".pdf")
 PAGES = (".html", ".htm")
+_PACKAGES = ("numpy", "scipy", "pandas", "pyarrow", "matplotlib")  # whose versions are listed
 # How our own files begin: a design table or storm, a storm for SWMM, and a page.
 _RESULT = rb"station,minutes,(period,)?depth|; .*\[RAINGAGES\]|(?is:<!doctype html>.*tenaxlib)"
 
@@ -44,6 +48,7 @@ def require_free(
         if os.path.isdir(path):
             raise InputError(f"{path} cannot be written: it is a folder. Name a file.")
         taken.add(os.path.realpath(path))
+        # A device or a pipe, such as /dev/stdout, is not tried out.
         if os.path.isdir(path.parent) and (os.path.isfile(path) or not os.path.exists(path)):
             _require_writable(path)
 
@@ -57,14 +62,16 @@ def _is_among(output: Path, inputs: list[Path]) -> bool:
 
 
 def is_a_result(path: Path) -> bool:
+    """Whether an earlier run wrote this file, so that it is no input."""
     try:
         if zipfile.is_zipfile(path):
             with zipfile.ZipFile(path) as workbook:
                 return b"tenaxlib" in workbook.read("docProps/core.xml")
         with path.open("rb") as file:
             start = file.read(1000)
-            is_page = start.lower().startswith(b"<!doctype")
-            return bool(re.match(_RESULT, start + file.read(50_000_000 if is_page else 0)))
+            if start.lower().startswith(b"<!doctype"):  # a page may name tenaxlib only at its end
+                start += file.read(50_000_000)
+            return bool(re.match(_RESULT, start))
     except (OSError, KeyError, zipfile.BadZipFile):
         return False
 
@@ -83,8 +90,10 @@ def _require_writable(path: Path) -> None:
 
 
 def require_ending(flag: str, path: Path | None, *endings: str) -> None:
+    """Refuse a file name that has none of the `endings`."""
     if path and path.suffix.lower() not in endings:
-        listed = " or ".join(filter(None, [", ".join(endings[:-1]), endings[-1]]))
+        *others, last = endings
+        listed = f"{', '.join(others)} or {last}" if others else last
         raise InputError(f"{flag} is {path}. End the name with {listed}.")
 
 
@@ -98,26 +107,25 @@ def require_csv(flag: str, path: Path | None) -> None:
 
 
 def write(contents: Mapping[Path, bytes | None], folder: Path | None = None) -> None:
-    """`folder` is created first, if it is not there."""
+    """Write all the files or none. A file whose content is None is removed.
+
+    `folder` is created first, if it is not there.
+    """
     try:
         if folder:
             folder.mkdir(exist_ok=True)
         replace_files(contents)
     except OSError as error:
+        others = " or a file that goes with it" if len(contents) > 1 else ""
         raise InputError(
-            f"{list(contents)[-1]}{' or a file that goes with it' * (len(contents) > 1)} cannot be "
-            f"written ({error.strerror}), so nothing was changed. Close it in other programs, or "
-            "choose another place."
+            f"{list(contents)[-1]}{others} cannot be written ({error.strerror}), so nothing was "
+            "changed. Close it in other programs, or choose another place."
         ) from None
-
-
-# What a reader needs to repeat a report: its settings, the versions and the inputs' checksums.
-
-_PACKAGES = ("numpy", "scipy", "pandas", "pyarrow", "matplotlib")
 
 
 def command_line(context: typer.Context, files: Iterable[Path]) -> str:
     """The command, with the options that the user wrote."""
+    # A file's name that starts with a dash would be read as a flag.
     names = [os.path.join(os.curdir, f) if str(f).startswith("-") else str(f) for f in files]
     words = ["tenax", str(context.command.name), *names]
     for option, value in _options(context):
@@ -147,11 +155,13 @@ def settings_table(context: typer.Context, station: str) -> pd.DataFrame:
 
 
 def _options(context: typer.Context) -> list[tuple[Any, Any]]:
+    """Each of the command's options, with its value."""
     flagged = [each for each in context.command.params if each.opts[0].startswith("--")]
     return [(option, context.params.get(str(option.name))) for option in flagged]
 
 
 def inputs_table(files: Iterable[Path]) -> pd.DataFrame:
+    """Each input's name, size and checksum."""
     rows = []
     for path in files:
         with path.open("rb") as file:

@@ -19,19 +19,23 @@ from matplotlib.ticker import MaxNLocator
 from tenaxlib import plots
 from tenaxlib.cli import design_text
 from tenaxlib.cli.design_files import Storms
-from tenaxlib.cli.design_text import climates, formulas, full_table
 from tenaxlib.cli.formats import as_csv
-from tenaxlib.cli.study import CURVES, DESIGN, GEV, PLAIN, SMEV, TENAX, Study
+from tenaxlib.cli.study import B_ZERO, CURVES, DESIGN, GEV, SMEV, TENAX, Study
 from tenaxlib.design_table.result import Design
 from tenaxlib.errors import quietly
 from tenaxlib.errors.text import counted, spell, spell_minutes, spell_years
 from tenaxlib.models.temperature_choice import NAMES
 from tenaxlib.plots.style import STYLE
 
+_HALF_PAGE = 5, 3.4  # inches
+# Each method's colour and style of line.
+_LINES = {TENAX: ("C0", "-"), B_ZERO: ("C5", "-."), SMEV: ("C1", "--"), GEV: ("C2", ":")}
+
 
 def study_page(
     study: Study, tables: dict[str, pd.DataFrame], figures: dict[str, bytes], **facts: Any
 ) -> bytes:
+    """The page of `tenax report`. `facts` are further values for its template."""
     assert study.events.duration is not None
     return _page(
         "report.html",
@@ -39,21 +43,21 @@ def study_page(
         figures,
         **vars(study),
         conventions=study.conventions,
-        lead=study.design and study.design.headline,
+        lead=study.design.headline if study.design else None,
         CURVES=CURVES,
         DESIGN=DESIGN,
         advice=study.log.advice,
         duration=spell(study.events.duration.total_seconds()),
         step=spell(study.record.step.total_seconds()),
-        temperature_model=study.model and NAMES[type(study.model.temperature)],
+        temperature_model=NAMES[type(study.model.temperature)] if study.model else None,
         **facts,
     )
 
 
 def design_page(result: Design, region: Design, storms: Storms | None, **facts: Any) -> bytes:
-    """`result` is one site's design or the whole `region`'s, which the appendix describes."""
-    figures = design_figures(result, region, storms)
-    tables = {"design": full_table(result)}
+    """The page of `tenax design`. `result` is for one site, or is the whole `region`."""
+    figures = _design_figures(result, region, storms)
+    tables = {"design": design_text.full_table(result)}
     return _page(
         "design.html", tables, figures, design=result, region=region, storms=storms, **facts
     )
@@ -62,6 +66,7 @@ def design_page(result: Design, region: Design, storms: Storms | None, **facts: 
 def _page(
     template: str, tables: dict[str, pd.DataFrame], figures: dict[str, bytes], **facts: Any
 ) -> bytes:
+    """Fill in a template. Figures and tables are embedded, so the page needs no other file."""
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "templates"),
         autoescape=True,
@@ -72,7 +77,7 @@ def _page(
     pages.filters |= {"number": _number, "years": spell_years, "minutes": spell_minutes}
     pages.filters |= {"period": design_text.period_name, "counted": counted}
     pages.filters["form"] = lambda form: design_text.FORMS[form].replace(" = ", "\xa0=\xa0")
-    pages.globals |= {"words": design_text, "full_table": full_table, "formulas": formulas}
+    pages.globals["words"] = design_text
     pages.tests["known"] = pd.notna
     page = pages.get_template(template).render(
         tables=tables,
@@ -94,12 +99,6 @@ def _number(value: Any, form: str = ".1f") -> str:
     return "unbounded" if math.isinf(value) else format(value, form).replace("%", "\xa0%")
 
 
-# The figures of the pages and of `--plot`, as files in memory.
-
-_HALF_PAGE = 5, 3.4  # inches
-_LINES = {TENAX: ("C0", "-"), PLAIN: ("C5", "-."), SMEV: ("C1", "--"), GEV: ("C2", ":")}
-
-
 def picture(figure: Figure, suffix: str, **options: Any) -> bytes:
     """The figure in the format of a file's ending, such as ".png". `options` are for `savefig`."""
     buffer = io.BytesIO()
@@ -118,7 +117,7 @@ def _drawing(
         figures[name] = picture(figure, ".png", metadata={"Software": None})
 
 
-def design_figures(result: Design, region: Design, storms: Storms | None) -> dict[str, bytes]:
+def _design_figures(result: Design, region: Design, storms: Storms | None) -> dict[str, bytes]:
     gauges = region.stations
     figures: dict[str, bytes] = {}
     if result.table["period"].max() > 1:
@@ -129,6 +128,7 @@ def design_figures(result: Design, region: Design, storms: Storms | None) -> dic
             plots.design_map(region, ax=ax)
             if result is not region:
                 site = result.stations
+                # A ring marks the site.
                 ax.plot(site["longitude"], site["latitude"], "o", ms=22, mfc="none", color="C1")
     if len(gauges) > 1:
         with _drawing(figures, "belonging", (7, 1.2 + 0.16 * len(gauges))) as (ax,):
@@ -140,11 +140,13 @@ def design_figures(result: Design, region: Design, storms: Storms | None) -> dic
 
 
 def study_figures(study: Study, tables: dict[str, pd.DataFrame]) -> dict[str, bytes]:
-    figures = design_figures(study.design, study.design, None) if study.design else {}
+    """The report's figures as PNG files, by name."""
+    figures = _design_figures(study.design, study.design, None) if study.design else {}
 
     @contextlib.contextmanager
     def drawing(name: str, panels: int = 1) -> Iterator[Any]:
-        # The study has warned of what it found. A curve may still run past a model's last depth.
+        # The study has given the warnings already. A figure may still fail, if one of its curves
+        # runs beyond the periods that a model has a depth for.
         attempt = study.log.attempt("Figures", f"The figure '{name}'")
         with attempt, quietly(), _drawing(figures, name, (9, 3.8), panels) as axes:
             yield axes
@@ -175,14 +177,16 @@ def study_figures(study: Study, tables: dict[str, pd.DataFrame]) -> dict[str, by
 def _storm(storms: Storms, ax: Axes) -> None:
     """The first station's storm, with the future's as an outline."""
     rain = storms.table.loc[storms.design.stations.index[0]]
-    for number, (column, climate) in enumerate(climates(storms.design).items()):
+    for number, (column, climate) in enumerate(design_text.climates(storms.design).items()):
         label = f"{climate}: {rain[column].sum():.1f} mm"
-        style = {"color": f"C{number}", "fill": column == "depth", "linewidth": 1.5 * number}
+        is_today = column == "depth"
+        style = {"color": f"C{number}", "fill": is_today, "linewidth": 0 if is_today else 1.5}
         plots.hyetograph(rain[column], ax=ax, label=label, **style)
     ax.legend()
 
 
 def _years(table: pd.DataFrame, left: Axes, right: Axes) -> None:
+    """The share of missing steps in each year, and the recorded rain."""
     left.bar(table["year"], 100 * table["missing"] / table["steps"], color="0.4")
     left.set(ylabel="Missing rain steps (%)", ylim=(0, 100))
     used = table[table["valid"]]
@@ -198,11 +202,12 @@ def _years(table: pd.DataFrame, left: Axes, right: Axes) -> None:
 
 
 def _return_levels(study: Study, ax: Axes) -> None:
+    """Each method's depths and interval, with the annual maxima."""
     for method, fit in study.fits.items():
         table = fit.table.sort_index()
         colour, line = _LINES[method]
         ax.plot(table["depth"], line, marker=".", color=colour, label=method)
-        upper = table["upper"].clip(upper=10 * table["depth"].max())
+        upper = table["upper"].clip(upper=10 * table["depth"].max())  # it may be infinite
         ax.fill_between(table.index, table["lower"], upper, color=colour, alpha=0.12, lw=0)
     plots.annual_maxima(study.events, ax=ax).legend(loc="upper left")
     highest = max(fit.table["depth"].max() for fit in study.fits.values())
@@ -210,6 +215,7 @@ def _return_levels(study: Study, ax: Axes) -> None:
 
 
 def _curves(study: Study, *axes: Axes) -> None:
+    """A panel for each method, with the shortest, the middle and the longest period."""
     periods = np.sort(study.options.periods)
     shown = periods[[0, len(periods) // 2, -1]]
     for ax, (method, table) in zip(axes, study.curves.items(), strict=True):
@@ -220,6 +226,7 @@ def _curves(study: Study, *axes: Axes) -> None:
 
 
 def _projections(study: Study, *axes: Axes) -> None:
+    """A panel for each method, all on the same scale."""
     for ax, (method, projection) in zip(axes, study.projections.items(), strict=True):
         plots.projection(projection, legend=False, ax=ax).set_title(method)
     levels = (each.table[["present", "projected"]] for each in study.projections.values())

@@ -1,4 +1,4 @@
-"""`tenax report`."""
+"""`tenax report`: run the study, turn it into tables, and write those and the page."""
 
 from dataclasses import replace
 
@@ -22,6 +22,7 @@ from tenaxlib.events.years import Calendar
 from tenaxlib.models.tenax import Tenax
 from tenaxlib.record.stamps import epoch_seconds
 
+# Every table that a report may have.
 _TABLES = (
     "design years parameters checks return_levels idf hook hindcast shifts projection warnings "
     "settings inputs"
@@ -29,6 +30,7 @@ _TABLES = (
 
 
 def run(given: Report, messages: list[str]) -> str:
+    """`tenax report`."""
     output = given.output
     options = depth_options(given.results, given.paper, given.sliding)
     outputs.require_ending("--output", output, *outputs.PAGES)
@@ -38,7 +40,7 @@ def run(given: Report, messages: list[str]) -> str:
     outputs.require_free([output, *sheets.values()], inputs, folder)
     log = Log()
     with log.section("Reading the files"):
-        shifts, model_notes = shifts_of(given.models, given.change, given.conventions)
+        shifts, notes = shifts_of(given.models, given.change, given.conventions)
         record = read_record(*given.files, **given.reading.keywords())
     options = replace(
         options,
@@ -52,16 +54,17 @@ def run(given: Report, messages: list[str]) -> str:
         study = run_study(record, given.duration, options, given.split, log, advance)
 
     if study.design:
-        model_notes += compare_with_model(study.design, shifts, given.models.point)
+        notes += compare_with_model(study.design, shifts, given.models.point)
 
-    name = given.station or record.station or given.files[0].name
-    tables = study_tables(study)
-    figures = study_figures(study, tables)
-    tables["warnings"] = log.table()
-    tables["settings"] = outputs.settings_table(given.context, name)
+    station = given.station or record.station or given.files[0].name
+    tables = _tables(study)
+    figures = study_figures(study, tables)  # drawing may add a warning
+    warnings = [(section, each) for section, filed in log.warnings.items() for each in filed]
+    tables["warnings"] = pd.DataFrame(warnings, columns=["section", "warning"])
+    tables["settings"] = outputs.settings_table(given.context, station)
     tables["inputs"] = outputs.inputs_table(inputs)
-    words = outputs.command_line(given.context, given.files)
-    page = study_page(study, tables, figures, station=name, command=words, model_notes=model_notes)
+    command = outputs.command_line(given.context, given.files)
+    page = study_page(study, tables, figures, station=station, command=command, notes=notes)
     # A table that this report lacks is removed, or it would pass for one of its own.
     contents = {path: as_csv(tables[n]) if n in tables else None for n, path in sheets.items()}
     outputs.write(contents | {output: page}, folder)
@@ -74,18 +77,14 @@ def run(given: Report, messages: list[str]) -> str:
     return wrote
 
 
-# A study as tables. The page and the CSV files both show these, so they cannot disagree.
+def _tables(study: Study) -> dict[str, pd.DataFrame]:
+    """The tables that this study has. Depths are in mm, periods in years, temperatures in °C.
 
-
-def study_tables(study: Study) -> dict[str, pd.DataFrame]:
-    """The tables that this study has. Depths are in mm, periods in years, temperatures in °C."""
-    tables = {
-        "years": _years(study),
-        "parameters": _parameters(study),
-        "return_levels": _stacked(
-            {method: fit.table[PRESENT] for method, fit in study.fits.items()}
-        ),
-    }
+    The page and the CSV files both show these tables, so they cannot disagree.
+    """
+    tables = {"years": _years(study), "parameters": _parameters(study)}
+    levels = {method: fit.table[PRESENT] for method, fit in study.fits.items()}
+    tables["return_levels"] = _stacked(levels)
     if study.design:
         tables["design"] = study.design.table.assign(windows=study.design.windows)
     if study.checks is not None:
@@ -129,6 +128,7 @@ def _projections(study: Study) -> pd.DataFrame:
 
 
 def _years(study: Study) -> pd.DataFrame:
+    """For each year: its missing steps, its rain, its storms and its largest event."""
     events = study.events
     rain = study.record.rain
     conventions = study.conventions
@@ -140,6 +140,7 @@ def _years(study: Study) -> pd.DataFrame:
     assert table is not None
     totals = by_year.agg(["sum", "max"]).reindex(table.index, fill_value=0.0)
     table[["total", "largest_step"]] = totals[table["missing"] < table["steps"]]
+    # For each event, whether it lacks a temperature.
     lacking = pd.Series(np.isnan(events.temperature), events.table["year"]).groupby(level=0)
     table["storms"] = lacking.size().reindex(events.years, fill_value=0)
     table["without_temperature"] = lacking.sum().reindex(events.years, fill_value=0)
@@ -148,6 +149,7 @@ def _years(study: Study) -> pd.DataFrame:
 
 
 def _parameters(study: Study) -> pd.DataFrame:
+    """Each method's parameters. Only TENAX's have standard errors."""
     rows = []
     for method, fit in study.fits.items():
         errors = fit.model.magnitude_fit.standard_errors if isinstance(fit.model, Tenax) else {}

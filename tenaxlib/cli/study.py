@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
 
@@ -29,7 +29,7 @@ from tenaxlib.errors import (
     MissingDataWarning,
     ShortRecordWarning,
     TenaxWarning,
-    collected,
+    listening,
     quietly,
     warn,
 )
@@ -41,73 +41,67 @@ from tenaxlib.models.smev import Smev
 from tenaxlib.models.tenax import Tenax
 from tenaxlib.record.record import Record
 
+# The methods, as the page names them.
+TENAX = "TENAX"
+B_ZERO = "TENAX with b = 0"
+SMEV = "SMEV"
+GEV = "GEV"
+# The sections that the page's template refers to.
+DESIGN = "Design"
+CURVES = "Depth, duration and frequency"
+# These sections are about the record and the answer. The others examine the paper's methods.
+_URGENT = ("Reading the files", "The record", DESIGN, "Hindcast")
 
-class OmissionWarning(FitWarning):
+
+class _OmissionWarning(FitWarning):
     """A part of the report is left out."""
 
 
-DESIGN = "Design"
-# These sections are about the record and the answer. The others examine the paper's methods.
-URGENT = ("Reading the files", "The record", DESIGN, "Hindcast")
-
-
+@dataclass
 class Log:
-    def __init__(self) -> None:
-        self.held_back = 0
-        self.advice: list[str] = []  # the warnings that the user should act on
-        self.warnings: dict[str, list[str]] = {}
-        self.omitted: dict[str, list[str]] = {}
+    """Listens to the warnings, and files them by section. Only the urgent ones are passed on."""
 
-    def table(self) -> pd.DataFrame:
-        rows = [(name, message) for name, group in self.warnings.items() for message in group]
-        return pd.DataFrame(rows, columns=["section", "warning"])
+    warnings: dict[str, list[str]] = field(default_factory=dict)
+    omitted: dict[str, list[str]] = field(default_factory=dict)  # why parts are left out
+    advice: list[str] = field(default_factory=list)  # the warnings that the user should act on
+    held_back: int = 0  # how many warnings are on the page alone
 
-    @contextlib.contextmanager
-    def section(self, name: str, method: str = "") -> Iterator[None]:
-        """File each new warning under `name` with its method, and pass on the urgent ones."""
-        try:
-            with collected() as caught:
-                yield
-        finally:
-            for warning in caught:
-                message = str(warning)
-                told = f"{method}: {message}" if method else message
-                if not {message, told} & set(self.table()["warning"]):
-                    self.warnings.setdefault(name, []).append(told)
-                    self._pass_on(name, type(warning), told)
+    def section(self, name: str, method: str = "") -> contextlib.AbstractContextManager[None]:
+        """File each new warning of a `with` block under `name`, headed by its `method`."""
 
-    def _pass_on(self, section: str, kind: type[TenaxWarning], message: str) -> None:
-        if section not in URGENT and not issubclass(kind, OmissionWarning):
-            self.held_back += 1
-            return
-        warn(kind, message)
-        if not issubclass(kind, MissingDataWarning):
-            self.advice.append(message)
+        def file(warning: TenaxWarning) -> None:
+            message = f"{method}: {warning}" if method else str(warning)
+            if any(message in filed or str(warning) in filed for filed in self.warnings.values()):
+                return
+            self.warnings.setdefault(name, []).append(message)
+            if not _is_urgent(name, warning):
+                self.held_back += 1
+                return
+            warn(type(warning), message)
+            if not isinstance(warning, MissingDataWarning):
+                self.advice.append(message)
+
+        return listening(file)
 
     @contextlib.contextmanager
-    def attempt(
-        self, name: str, method: str, excused: type[InputError] = FitError, label: bool = True
-    ) -> Iterator[None]:
+    def attempt(self, name: str, part: str, excused: type[InputError] = FitError) -> Iterator[None]:
         """A part that the record may not support. The report then goes on, and says why."""
-        with self.section(name, method if label else ""):
+        with self.section(name, "" if name == DESIGN else part):  # the design has only one part
             try:
                 yield
             except excused as error:
-                self.omitted.setdefault(name, []).append(f"{method} is left out. {error}")
-                warn(OmissionWarning, f"Left out of the report. {error}")
+                self.omitted.setdefault(name, []).append(f"{part} is left out. {error}")
+                warn(_OmissionWarning, f"Left out of the report. {error}")
 
 
-# The analysis behind `tenax report`: every method on one record, and what went wrong.
-
-TENAX = "TENAX"
-PLAIN = "TENAX with b = 0"
-SMEV = "SMEV"
-GEV = "GEV"
-CURVES = "Depth, duration and frequency"
+def _is_urgent(section: str, warning: TenaxWarning) -> bool:
+    return section in _URGENT or isinstance(warning, _OmissionWarning)
 
 
 @dataclass
 class Study:
+    """The inputs, and what the `STEPS` have found. A part that is left out stays empty."""
+
     record: Record
     events: Events
     options: DepthOptions
@@ -126,7 +120,7 @@ class Study:
 
     @property
     def conventions(self) -> dict[str, Any]:
-        """Those of the events, with their defaults."""
+        """The rules for the events, with their defaults."""
         return check_conventions(self.options.conventions)
 
     def method(self, name: str) -> tuple[Any, dict[str, Any]]:
@@ -134,7 +128,7 @@ class Study:
         choices = self.options.choices
         return {
             TENAX: (Tenax, choices),
-            PLAIN: (Tenax, choices | {"b": "zero"}),
+            B_ZERO: (Tenax, choices | {"b": "zero"}),
             SMEV: (Smev, {"threshold_quantile": choices["threshold_quantile"]}),
             GEV: (Gev, {}),
         }[name]
@@ -159,8 +153,9 @@ def run_study(
 
 
 def _design(study: Study) -> None:
+    """The design table, with which the page opens."""
     options = study.options
-    with study.log.attempt(DESIGN, "The design table", InputError, label=False):
+    with study.log.attempt(DESIGN, "The design table", InputError):
         study.design = design(
             study.record,
             options.durations,
@@ -175,6 +170,7 @@ def _design(study: Study) -> None:
 
 
 def _fit(study: Study) -> None:
+    """TENAX for the main duration, and the checks on it."""
     options = study.options
     events = study.events
     if "temperature" not in events.table:
@@ -184,7 +180,7 @@ def _fit(study: Study) -> None:
             raise InputError(f"{cause} and nothing can be projected. {remedy}")
         with study.log.section("The fit"):
             warn(
-                OmissionWarning,
+                _OmissionWarning,
                 f"{cause}. SMEV and GEV need rain alone, and hold for the past climate. {remedy}",
             )
         return
@@ -194,89 +190,93 @@ def _fit(study: Study) -> None:
 
 
 def _return_levels(study: Study) -> None:
+    """Today's depths for the main duration, by each method."""
     today = replace(study.options, shifts=None)
-    methods = [SMEV, GEV]
+    methods = []
     if study.model:
-        methods = [TENAX, PLAIN, *methods] if has_unrestrained_b(study.model) else [TENAX, *methods]
-    for method in methods:
+        methods = [TENAX, B_ZERO] if has_unrestrained_b(study.model) else [TENAX]
+    for method in [*methods, SMEV, GEV]:
         family, choices = study.method(method)
         with study.log.attempt("Return levels", method, InputError if method == GEV else FitError):
-            model = study.model if method == TENAX else family.fit(study.events, **choices)
-            study.fits[method] = depth_table(cast(Any, model), study.events, today)
+            model: Any = study.model if method == TENAX else family.fit(study.events, **choices)
+            study.fits[method] = depth_table(model, study.events, today)
     if not study.fits:
         raise FitError(f"No method can be fitted. {study.log.omitted['Return levels'][0]}")
 
 
 def _projection(study: Study) -> None:
+    """The future's depths for the main duration, by TENAX."""
     if study.options.shifts is None:
         return
     for method, fit in study.fits.items():
-        if method in (TENAX, PLAIN):
+        if method in (TENAX, B_ZERO):
             with study.log.attempt("Projection", f"The projection by {method}"):
-                future = with_future(fit, study.options)
-                study.projections[method] = cast(Projection, future.projection)
+                projection = with_future(fit, study.options).projection
+                assert projection is not None
+                study.projections[method] = projection
     if not study.projections:
         reasons = [reason for group in study.log.omitted.values() for reason in group]
         raise FitError(f"Nothing can be projected. {reasons[0]}")
 
 
 def _curves(study: Study) -> None:
+    """The IDF tables, by each method but the GEV."""
     options = study.options
     with study.log.section(CURVES):
         events = events_by_duration(study.record, options.durations, **options.conventions)
     if study.model:
         idf = _add_curves(study, events, TENAX)
-        needs_plain = study.model.fitted_origin().choices["b"] not in ("prior", "zero")
+        compare_b_zero = study.model.fitted_origin().choices["b"] not in ("prior", "zero")
         if idf:
-            checked = study.events.duration
+            checked = study.events.duration  # by `_fit`
             others = {name: each for name, each in events.items() if each.duration != checked}
             with study.log.section(CURVES, TENAX):
-                curves.checks(idf, others, options)
-            needs_plain = needs_plain and idf.parameters["b"].any()
-        if needs_plain:
-            _add_curves(study, events, PLAIN)
+                curves.checks(idf.models, others, options)
+            compare_b_zero = compare_b_zero and idf.parameters["b"].any()
+        if compare_b_zero:
+            _add_curves(study, events, B_ZERO)
     _add_curves(study, events, SMEV)
 
 
 def _add_curves(study: Study, events: dict[str, Events], method: str) -> Idf | None:
     """Add one method's present and future tables, as far as they can be had."""
+    options = study.options
     idf = None
     with study.log.attempt(CURVES, method):
         family, choices = study.method(method)
         idf = Idf.fit(events, family, replicates=0, **choices)
-        present = curves.curves_of(idf, events, replace(study.options, shifts=None))
-        table = curves.finished(present, study.options, study.record.step)
-        study.curves[method] = curves.climates(table)["present"]
-    if method in study.curves and method != SMEV and study.options.shifts is not None:
+        present = curves.present_curves(idf.models, events, options)
+        table = curves.adjusted(present, options, study.record.step)
+        study.curves[method] = curves.by_climate(table)["present"]
+    if method in study.curves and method != SMEV and options.shifts is not None:
         with study.log.attempt(CURVES, f"The projection by {method}"):
-            future = curves.with_futures(present, study.options)
-            table = curves.finished(future, study.options, study.record.step)
-            study.future_curves[method] = curves.climates(table)["projected"]
+            table = curves.adjusted(curves.projected(present, options), options, study.record.step)
+            study.future_curves[method] = curves.by_climate(table)["projected"]
     return idf
 
 
 def _hook(study: Study) -> None:
+    """How the heavy depths scale with temperature, in the record and in simulations."""
     if not study.model:
         return
     options = study.options
     events = study.events
     with study.log.attempt("Scaling and the hook", "The scaling"):
         binned = binned_scaling(events)
-        study.hook = (
-            binned,
-            quantile_scaling(events, replicates=options.replicates, seed=options.seed),
-            simulate_hook(
-                study.model, binned["count"].sum(), level=options.level, seed=options.seed
-            ),
-        )
+        regression = quantile_scaling(events, replicates=options.replicates, seed=options.seed)
+        count = binned["count"].sum()
+        simulated = simulate_hook(study.model, count, level=options.level, seed=options.seed)
+        study.hook = binned, regression, simulated
 
 
 def _hindcast(study: Study) -> None:
+    """Fit the earlier years, and predict the later ones."""
     if not study.model:
         return
     options = study.options
-    with study.log.attempt("Hindcast", "The hindcast", FitError if study.split else InputError):
-        # That warning would be about the first period, and the page says how short the periods are.
+    excused = FitError if study.split else InputError  # a wrong --split stops the report
+    with study.log.attempt("Hindcast", "The hindcast", excused):
+        # The first period is often short, and the page says how long both periods are.
         with quietly(ShortRecordWarning):
             result = hindcast(study.events, study.split, **options.choices)
         study.scores = result.scores()

@@ -1,7 +1,6 @@
 """Warnings, errors and progress, as every command shows them."""
 
 import contextlib
-import json
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -16,7 +15,7 @@ from tenaxlib.errors import InputError, MissingDataWarning, TenaxWarning, listen
 _DELAY = 0.5  # seconds before a progress bar appears
 # Sent by `kill`, by a batch queue at its time limit, and by a terminal that closes.
 STOPS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
-_bars: list[tqdm] = []
+_bars: list[tqdm] = []  # those that are open, which a warning must not be printed into
 
 
 @contextlib.contextmanager
@@ -24,17 +23,18 @@ def reporting() -> Iterator[list[str]]:
     """Print each warning once and collect it; turn our errors into a message and an exit code."""
     messages: list[str] = []
 
-    def show(message: TenaxWarning) -> None:
+    def show(warning: TenaxWarning) -> None:
+        if str(warning) in messages:
+            return
+        messages.append(str(warning))
+        for bar in _bars:
+            if not bar.disable and bar.format_dict["elapsed"] > _DELAY:
+                bar.clear()  # the bar's next update draws it again
         # Gaps and dropped years are bookkeeping: every real record has them.
-        label = "Note" if isinstance(message, MissingDataWarning) else "Warning"
-        if str(message) not in messages:
-            messages.append(str(message))
-            for bar in _bars:
-                if not bar.disable and bar.format_dict["elapsed"] > _DELAY:
-                    bar.clear()  # its next update draws it again
-            typer.echo(f"{label}: {message}", err=True)
+        label = "Note" if isinstance(warning, MissingDataWarning) else "Warning"
+        typer.echo(f"{label}: {warning}", err=True)
 
-    with listening(show), clearing_up_if_stopped():
+    with listening(show), _clearing_up_if_stopped():
         try:
             yield messages
         except (InputError, DownloadError) as error:
@@ -56,15 +56,11 @@ def progress(title: str, **settings: Any) -> Iterator[Callable[[float], object]]
             _bars.pop()
 
 
-def as_json(result: dict[str, Any]) -> str:
-    return json.dumps(result, indent=2, allow_nan=False)
-
-
 @contextlib.contextmanager
-def clearing_up_if_stopped() -> Iterator[None]:
+def _clearing_up_if_stopped() -> Iterator[None]:
     """Make a signal to stop leave the `with` blocks in order, as Ctrl-C does."""
     is_main = threading.current_thread() is threading.main_thread()
-    # One that is ignored, as under nohup, stays so.
+    # Only the main thread may handle signals. A signal that is ignored, as under nohup, stays so.
     stops = [each for each in STOPS if is_main and signal.getsignal(each) is signal.SIG_DFL]
     for stop in stops:
         signal.signal(stop, leave)
@@ -76,5 +72,6 @@ def clearing_up_if_stopped() -> Iterator[None]:
 
 
 def leave(number: int, _: object) -> None:
-    signal.signal(number, signal.SIG_IGN)  # `timeout` sends it twice
+    """The handler of a signal to stop: exit with the code that a shell would report."""
+    signal.signal(number, signal.SIG_IGN)  # `timeout` sends its signal twice
     raise SystemExit(128 + number)

@@ -121,6 +121,8 @@ def grid_command(folder, tenax):
 def test_every_way_gives_the_same_numbers_and_kinds_of_warning(way, folder, tenax, monkeypatch):
     # A command would print its warnings, and keep their kinds from us.
     monkeypatch.setattr("tenaxlib.cli.terminal.listening", contextlib.nullcontext)
+    # The report would keep the warnings of its diagnostics for its page.
+    monkeypatch.setattr("tenaxlib.cli.study._is_urgent", lambda section, warning: True)
     with quietly():
         right = fit_in_python(folder, tenax)
     with collected() as heard:
@@ -131,6 +133,16 @@ def test_every_way_gives_the_same_numbers_and_kinds_of_warning(way, folder, tena
         next(k for k in type(each).__mro__ if k.__module__ == errors.__name__) for each in heard
     }
     assert public == KINDS
+
+
+def test_the_report_keeps_its_diagnostics_warnings_for_the_page(folder, tenax, tmp_path):
+    words = "--duration=3h", "--durations=3h", "-o", tmp_path / "page.html"
+    run = tenax("report", folder / "gauge.parquet", *words, *FLAGS, "--bootstrap=0")
+    filed = pd.read_csv(tmp_path / "page_tables" / "warnings.csv", index_col="section")["warning"]
+    beyond = "The projection lies beyond the observed temperatures"
+    assert filed.loc[["Projection"]].str.contains(beyond).any()
+    assert beyond in (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert beyond not in run.stderr and "remarks on the single fits" in run.stderr
 
 
 @pytest.mark.parametrize("command", ["fit", "idf", "report", "grid", "design"])
