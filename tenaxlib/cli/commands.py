@@ -9,17 +9,8 @@ from typing import Literal
 
 import typer
 
-from tenaxlib.cli.options import (
-    EnsembleOptions,
-    EventOptions,
-    FileOptions,
-    GridModelOptions,
-    ModelOptions,
-    ProjectionOptions,
-    ResultOptions,
-    argument,
-    panel,
-)
+from tenaxlib.cli import options
+from tenaxlib.cli.options import argument, panel
 
 _input = panel("Inputs")
 _result = panel("Results")
@@ -81,12 +72,12 @@ class Design:
     """The design storm's time step, such as 5min. It must divide the storm's length."""
     storm_peak: float = _output(0.4, "SHARE", min=0, max=1)
     """When a Chicago storm peaks, from 0 at its start to 1 at its end."""
-    change: ProjectionOptions
-    models: EnsembleOptions
-    conventions: EventOptions
+    change: options.ProjectionOptions
+    models: options.EnsembleOptions
+    conventions: options.EventOptions
     wide: bool = _file(False)
     """Read a table that has one column of rain for each gauge."""
-    reading: FileOptions
+    reading: options.FileOptions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,16 +89,16 @@ class Fit:
     or Parquet, zipped or not."""
     duration: str | None = _result(None, "TIME")
     """The duration of the depths, such as 10min or 3h. The default is the record's time step."""
-    results: ResultOptions
+    results: options.ResultOptions
     json: bool = _result(False)
     """Print the whole result as JSON, in place of the table."""
-    change: ProjectionOptions
-    models: EnsembleOptions
+    change: options.ProjectionOptions
+    models: options.EnsembleOptions
     paper: bool = _model(False)
     """Use the settings of Marra et al. (2024) for every option that you do not give."""
-    choices: ModelOptions
-    conventions: EventOptions
-    reading: FileOptions
+    choices: options.ModelOptions
+    conventions: options.EventOptions
+    reading: options.FileOptions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,7 +112,7 @@ class Idf:
     durations: str | None = _result(None, "TIMES")
     """The table's durations, such as 10min,1h,6h. The default is the record's time step and the
     usual durations up to the dry gap."""
-    results: ResultOptions
+    results: options.ResultOptions
     sliding: bool | None = _result(None)
     """Raise the depths to allow for the peaks that the record's fixed time steps cut in two. This
     is on, except with --paper."""
@@ -137,7 +128,7 @@ class Idf:
     """The design storm's return period in years."""
     storm_peak: float = _output(0.4, "SHARE", min=0, max=1)
     """When the design storm peaks, from 0 at its start to 1 at its end."""
-    change: ProjectionOptions
+    change: options.ProjectionOptions
     model: Literal["smev", "tenax"] = _model("smev", "NAME")
     """The model to fit. smev needs rain alone. tenax needs temperature too, and can project to a
     warmer climate."""
@@ -148,9 +139,9 @@ class Idf:
     paper: bool = _model(False)
     """Use the published settings for every option that you do not give. The curves may then
     cross."""
-    choices: ModelOptions
-    conventions: EventOptions
-    reading: FileOptions
+    choices: options.ModelOptions
+    conventions: options.EventOptions
+    reading: options.FileOptions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -174,17 +165,17 @@ class Report:
     split: int | None = _result(None, "YEAR")
     """The hindcast fits the years before this one, such as 2005, and predicts the rest. The
     default is the middle year."""
-    results: ResultOptions
+    results: options.ResultOptions
     sliding: bool | None = _result(None)
     """Raise the design and IDF depths to allow for the peaks that the record's fixed time steps
     cut in two. This is on, except with --paper."""
-    change: ProjectionOptions
-    models: EnsembleOptions
+    change: options.ProjectionOptions
+    models: options.EnsembleOptions
     paper: bool = _model(False)
     """Use the settings of Marra et al. (2024) for every option that you do not give."""
-    choices: ModelOptions
-    conventions: EventOptions
-    reading: FileOptions
+    choices: options.ModelOptions
+    conventions: options.EventOptions
+    reading: options.FileOptions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -200,7 +191,7 @@ class Grid:
     """Draw a map of the return levels in this file: .png, .svg or .pdf."""
     durations: str | None = _result(None, "TIMES")
     """The durations of the depths, such as 1h,6h. The default is the grid's time step."""
-    return_periods: str = _result(ResultOptions.return_periods, "YEARS")
+    return_periods: str = _result(options.ResultOptions.return_periods, "YEARS")
     """The return periods in years, each above 1, separated by commas."""
     replicates: int = _result(0, "N", flags=["--bootstrap"], min=0, max=100_000)
     """How many times to resample the years for each cell's intervals. 0 skips the intervals."""
@@ -244,8 +235,8 @@ class Grid:
     """The model to fit: tenax or smev. The default is tenax if the files hold a temperature."""
     paper: bool = _model(False)
     """Use the settings of Marra et al. (2024) for every option that you do not give."""
-    choices: GridModelOptions
-    conventions: EventOptions
+    choices: options.GridModelOptions
+    conventions: options.EventOptions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -274,7 +265,7 @@ class Evaluate:
     """Draw the scorecard's figures in this file: .png, .svg or .pdf."""
     json: bool = _result(False)
     """Print the whole result as JSON, in place of the scorecard."""
-    reading: FileOptions
+    reading: options.FileOptions
     point: str | None = _simulated(None, "PLACE")
     """The cell to read from NetCDF files, as latitude,longitude such as 47.5,8.9."""
     simulated_rain_column: str | None = _simulated(None, "NAME")

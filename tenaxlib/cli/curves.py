@@ -95,7 +95,7 @@ def by_climate(curves: Curves) -> dict[str, pd.DataFrame]:
 
 def crossings(curves: Curves) -> pd.DataFrame:
     """The pairs of durations whose depths contradict each other, in either climate."""
-    if len(curves) == 1:
+    if len(curves) == 1:  # as for `tenax fit`, whose periods may repeat and so cannot be pivoted
         return pd.DataFrame()
     found = []
     for climate, table in by_climate(curves).items():

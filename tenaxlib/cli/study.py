@@ -7,39 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from tenaxlib.analysis.depths import (
-    DepthOptions,
-    Depths,
-    depth_table,
-    has_unrestrained_b,
-    with_future,
-)
+import tenaxlib as tx
+from tenaxlib import errors
+from tenaxlib.analysis import depths
+from tenaxlib.analysis.depths import DepthOptions, Depths
 from tenaxlib.analysis.diagnostics import warned_checks
-from tenaxlib.analysis.hindcast import Hindcast, hindcast
-from tenaxlib.analysis.idf import Idf
-from tenaxlib.analysis.projection import Projection
-from tenaxlib.analysis.scaling import Scaling, binned_scaling, quantile_scaling, simulate_hook
 from tenaxlib.cli import curves
-from tenaxlib.design_table.method import design
-from tenaxlib.design_table.result import Design
-from tenaxlib.errors import (
-    FitError,
-    FitWarning,
-    InputError,
-    MissingDataWarning,
-    ShortRecordWarning,
-    TenaxWarning,
-    listening,
-    quietly,
-    warn,
-)
-from tenaxlib.events.durations import events_by_duration
-from tenaxlib.events.ordinary import check_conventions, ordinary_events
-from tenaxlib.events.sample import Events
-from tenaxlib.models.gev import Gev
-from tenaxlib.models.smev import Smev
-from tenaxlib.models.tenax import Tenax
-from tenaxlib.record.record import Record
+from tenaxlib.errors import FitError, InputError, TenaxWarning, listening, quietly, warn
+from tenaxlib.events.ordinary import check_conventions
 
 # The methods, as the page names them.
 TENAX = "TENAX"
@@ -53,7 +28,7 @@ CURVES = "Depth, duration and frequency"
 _URGENT = ("Reading the files", "The record", DESIGN, "Hindcast")
 
 
-class _OmissionWarning(FitWarning):
+class _OmissionWarning(errors.FitWarning):
     """A part of the report is left out."""
 
 
@@ -78,7 +53,7 @@ class Log:
                 self.held_back += 1
                 return
             warn(type(warning), message)
-            if not isinstance(warning, MissingDataWarning):
+            if not isinstance(warning, errors.MissingDataWarning):
                 self.advice.append(message)
 
         return listening(file)
@@ -102,21 +77,21 @@ def _is_urgent(section: str, warning: TenaxWarning) -> bool:
 class Study:
     """The inputs, and what the `STEPS` have found. A part that is left out stays empty."""
 
-    record: Record
-    events: Events
+    record: tx.Record
+    events: tx.Events
     options: DepthOptions
     split: int | None  # the first year that the hindcast predicts
     log: Log
-    design: Design | None = None
-    model: Tenax | None = None
+    design: tx.Design | None = None
+    model: tx.Tenax | None = None
     checks: pd.DataFrame | None = None
     fits: dict[str, Depths] = field(default_factory=dict)
     curves: dict[str, pd.DataFrame] = field(default_factory=dict)
     future_curves: dict[str, pd.DataFrame] = field(default_factory=dict)
-    hook: tuple[pd.DataFrame, Scaling, pd.DataFrame] | None = None
-    hindcast: Hindcast | None = None
+    hook: tuple[pd.DataFrame, tx.Scaling, pd.DataFrame] | None = None
+    hindcast: tx.Hindcast | None = None
     scores: pd.DataFrame | None = None
-    projections: dict[str, Projection] = field(default_factory=dict)
+    projections: dict[str, tx.Projection] = field(default_factory=dict)
 
     @property
     def conventions(self) -> dict[str, Any]:
@@ -127,15 +102,15 @@ class Study:
         """The class of a method's model, and the arguments of its fit."""
         choices = self.options.choices
         return {
-            TENAX: (Tenax, choices),
-            B_ZERO: (Tenax, choices | {"b": "zero"}),
-            SMEV: (Smev, {"threshold_quantile": choices["threshold_quantile"]}),
-            GEV: (Gev, {}),
+            TENAX: (tx.Tenax, choices),
+            B_ZERO: (tx.Tenax, choices | {"b": "zero"}),
+            SMEV: (tx.Smev, {"threshold_quantile": choices["threshold_quantile"]}),
+            GEV: (tx.Gev, {}),
         }[name]
 
 
 def run_study(
-    record: Record,
+    record: tx.Record,
     duration: str | None,
     options: DepthOptions,
     split: int | None,
@@ -144,7 +119,7 @@ def run_study(
 ) -> Study:
     """`progress` is called after each of the STEPS."""
     with log.section("The record"):
-        events = ordinary_events(record, duration, **options.conventions)
+        events = tx.ordinary_events(record, duration, **options.conventions)
     study = Study(record, events, options, split, log)
     for step in STEPS:
         step(study)
@@ -156,7 +131,7 @@ def _design(study: Study) -> None:
     """The design table, with which the page opens."""
     options = study.options
     with study.log.attempt(DESIGN, "The design table", InputError):
-        study.design = design(
+        study.design = tx.design(
             study.record,
             options.durations,
             options.periods,
@@ -185,7 +160,7 @@ def _fit(study: Study) -> None:
             )
         return
     with study.log.attempt("The fit", TENAX):
-        study.model = Tenax.fit(events, **options.choices)
+        study.model = tx.Tenax.fit(events, **options.choices)
         study.checks = warned_checks(study.model, events, max(options.periods), options.seed)
 
 
@@ -194,12 +169,12 @@ def _return_levels(study: Study) -> None:
     today = replace(study.options, shifts=None)
     methods = []
     if study.model:
-        methods = [TENAX, B_ZERO] if has_unrestrained_b(study.model) else [TENAX]
+        methods = [TENAX, B_ZERO] if depths.has_unrestrained_b(study.model) else [TENAX]
     for method in [*methods, SMEV, GEV]:
         family, choices = study.method(method)
         with study.log.attempt("Return levels", method, InputError if method == GEV else FitError):
             model: Any = study.model if method == TENAX else family.fit(study.events, **choices)
-            study.fits[method] = depth_table(model, study.events, today)
+            study.fits[method] = depths.depth_table(model, study.events, today)
     if not study.fits:
         raise FitError(f"No method can be fitted. {study.log.omitted['Return levels'][0]}")
 
@@ -211,7 +186,7 @@ def _projection(study: Study) -> None:
     for method, fit in study.fits.items():
         if method in (TENAX, B_ZERO):
             with study.log.attempt("Projection", f"The projection by {method}"):
-                projection = with_future(fit, study.options).projection
+                projection = depths.with_future(fit, study.options).projection
                 assert projection is not None
                 study.projections[method] = projection
     if not study.projections:
@@ -223,7 +198,7 @@ def _curves(study: Study) -> None:
     """The IDF tables, by each method but the GEV."""
     options = study.options
     with study.log.section(CURVES):
-        events = events_by_duration(study.record, options.durations, **options.conventions)
+        events = tx.events_by_duration(study.record, options.durations, **options.conventions)
     if study.model:
         idf = _add_curves(study, events, TENAX)
         compare_b_zero = study.model.fitted_origin().choices["b"] not in ("prior", "zero")
@@ -238,13 +213,13 @@ def _curves(study: Study) -> None:
     _add_curves(study, events, SMEV)
 
 
-def _add_curves(study: Study, events: dict[str, Events], method: str) -> Idf | None:
+def _add_curves(study: Study, events: dict[str, tx.Events], method: str) -> tx.Idf | None:
     """Add one method's present and future tables, as far as they can be had."""
     options = study.options
     idf = None
     with study.log.attempt(CURVES, method):
         family, choices = study.method(method)
-        idf = Idf.fit(events, family, replicates=0, **choices)
+        idf = tx.Idf.fit(events, family, replicates=0, **choices)
         present = curves.present_curves(idf.models, events, options)
         table = curves.adjusted(present, options, study.record.step)
         study.curves[method] = curves.by_climate(table)["present"]
@@ -262,10 +237,10 @@ def _hook(study: Study) -> None:
     options = study.options
     events = study.events
     with study.log.attempt("Scaling and the hook", "The scaling"):
-        binned = binned_scaling(events)
-        regression = quantile_scaling(events, replicates=options.replicates, seed=options.seed)
+        binned = tx.binned_scaling(events)
+        regression = tx.quantile_scaling(events, replicates=options.replicates, seed=options.seed)
         count = binned["count"].sum()
-        simulated = simulate_hook(study.model, count, level=options.level, seed=options.seed)
+        simulated = tx.simulate_hook(study.model, count, level=options.level, seed=options.seed)
         study.hook = binned, regression, simulated
 
 
@@ -277,13 +252,13 @@ def _hindcast(study: Study) -> None:
     excused = FitError if study.split else InputError  # a wrong --split stops the report
     with study.log.attempt("Hindcast", "The hindcast", excused):
         # The first period is often short, and the page says how long both periods are.
-        with quietly(ShortRecordWarning):
-            result = hindcast(study.events, study.split, **options.choices)
+        with quietly(errors.ShortRecordWarning):
+            result = tx.hindcast(study.events, study.split, **options.choices)
         study.scores = result.scores()
         study.hindcast = result
         if result.test.p_value < options.choices["significance"]:
             warn(
-                FitWarning,
+                errors.FitWarning,
                 f"The magnitude model differs between the two periods (p = "
                 f"{result.test.p_value:.2g}), and a projection assumes that it does not change. "
                 "Look for a change of gauge or site.",
