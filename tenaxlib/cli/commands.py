@@ -95,7 +95,8 @@ class Fit:
     change: options.ProjectionOptions
     models: options.EnsembleOptions
     paper: bool = _model(False)
-    """Use the settings of Marra et al. (2024) for every option that you do not give."""
+    """Use the settings of Marra et al. (2024) for every option that you do not give, such as
+    --b test and --min-storm 30min."""
     choices: options.ModelOptions
     conventions: options.EventOptions
     reading: options.FileOptions
@@ -130,8 +131,8 @@ class Idf:
     """When the design storm peaks, from 0 at its start to 1 at its end."""
     change: options.ProjectionOptions
     model: Literal["smev", "tenax"] = _model("smev", "NAME")
-    """The model to fit. smev needs rain alone. tenax needs temperature too, and can project to a
-    warmer climate."""
+    """The model to fit. 'smev' needs rain alone. 'tenax' needs temperature too, and can project to
+    a warmer climate."""
     tail_test: bool = _model(False)
     """Test whether the heaviest storms follow SMEV's Weibull tail, and stop if they do not."""
     censor_maxima: bool = _model(False)
@@ -172,7 +173,8 @@ class Report:
     change: options.ProjectionOptions
     models: options.EnsembleOptions
     paper: bool = _model(False)
-    """Use the settings of Marra et al. (2024) for every option that you do not give."""
+    """Use the settings of Marra et al. (2024) for every option that you do not give, such as
+    --b test and --min-storm 30min."""
     choices: options.ModelOptions
     conventions: options.EventOptions
     reading: options.FileOptions
@@ -234,7 +236,8 @@ class Grid:
     model: Literal["tenax", "smev"] | None = _model(None, "NAME")
     """The model to fit: tenax or smev. The default is tenax if the files hold a temperature."""
     paper: bool = _model(False)
-    """Use the settings of Marra et al. (2024) for every option that you do not give."""
+    """Use the settings of Marra et al. (2024) for every option that you do not give, such as
+    --b test and --min-storm 30min."""
     choices: options.GridModelOptions
     conventions: options.EventOptions
 

@@ -70,8 +70,7 @@ class EventOptions:
     dry_gap: str = _event("24h", "TIME")
     """A dry spell longer than this separates two storms."""
     min_storm: str | None = _event(None, "TIME")
-    """Drop the storms that are shorter than this, such as 30min. By default all are kept, except
-    with --paper."""
+    """Drop the storms that are shorter than this, such as 30min. By default all are kept."""
     storm_year: Literal["end", "start"] = _event("end")
     """Whether a storm belongs to the year and the season of its end, or of its start."""
     tie: Literal["first", "last"] = _event("first")
@@ -80,7 +79,7 @@ class EventOptions:
     """Use only these months, such as 5,6,7,8,9 for May to September. By default all are used."""
     cut_storms: bool | None = _event(None)
     """Cut a storm where the season starts or ends, in place of keeping or dropping it whole. This
-    is on, except with --paper."""
+    is the default."""
     year_start: int = _event(1, "MONTH")
     """The month in which a year starts: 10 gives hydrological years from October."""
     covariate: Literal["air", "dew-point"] = _event("air")
@@ -104,9 +103,9 @@ class GridModelOptions:
     """The choices of a TENAX fit that a grid offers."""
 
     b: str | None = _model(None, "RULE", flags=["--b"])
-    """How to set b, the change of the Weibull shape per °C. prior (the default) fits it and draws
-    it towards 0, test keeps it only if it is significant, and free fits it without restraint. zero
-    or a number fixes it."""
+    """How to set b, the change of the Weibull shape per °C. 'prior' (the default) fits it and draws
+    it towards 0, 'test' keeps it only if it is significant, and 'free' fits it without restraint.
+    'zero' or a number fixes it."""
     link: Literal["linear", "exponential"] | None = _model(None, "FORM")
     """How the Weibull shape depends on temperature: linear or exponential. The default is
     exponential with the prior on b, and linear otherwise."""
@@ -116,10 +115,10 @@ class GridModelOptions:
     significance: float = _model(0.05, "SHARE")
     """The significance level at which --b test keeps b."""
     beta: str = _model("4", "NUMBER")
-    """The shape of the temperatures' generalized normal distribution, from 1 to 50, or free to fit
-    it. 2 gives the normal distribution."""
+    """The shape of the temperatures' generalized normal distribution, from 1 to 50, or 'free' to
+    fit it. 2 gives the normal distribution."""
     resolution: str | None = _model(None, "MM")
-    """The rain in one tip of the gauge's bucket, in mm, such as 0.2. auto (the default) finds it
+    """The rain in one tip of the gauge's bucket, in mm, such as 0.2. 'auto' (the default) finds it
     from the depths, and 0 makes no allowance for it."""
 
     def keywords(self) -> dict[str, Any]:
@@ -136,7 +135,7 @@ class ModelOptions(GridModelOptions):
 
     temperature_model: _Family = _model("generalized-normal", "NAME")
     """The distribution of the storms' temperatures: generalized-normal, normal, skew-normal or
-    two-season. aic picks the one that fits best."""
+    two-season. 'aic' picks the one that fits best."""
 
     def keywords(self) -> dict[str, Any]:
         """The arguments for `Tenax.fit`."""
@@ -187,8 +186,8 @@ class FileOptions:
     encoding: str | None = _file(None, "NAME")
     """The character encoding of text files, such as cp1250, if it is guessed wrongly."""
     dry_steps: Literal["zero", "absent", "empty"] | None = _fault(None, "HOW")
-    """How the files show a step without rain: zero for a 0, absent for no row, or empty for an
-    empty cell."""
+    """How the files show a step without rain: 'zero' for a 0, 'absent' for no row, or 'empty' for
+    an empty cell."""
     cumulative: bool | None = _fault(None)
     """Say whether the rain is a running total, whose differences are the depths."""
     max_rain: float | None = _fault(None, "MM")
