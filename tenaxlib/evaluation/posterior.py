@@ -131,6 +131,7 @@ def sample_duration_scaling(
     >>> posterior.converged, round(float(posterior.draws["eta1"].mean()), 1)
     (True, 0.6)
     """
+    check.require_extra("mcmc", "emcee")
     import emcee
 
     steps, rng = check.whole("steps", steps, least=50), check.generator(seed)

@@ -1,6 +1,7 @@
 """The scorecard and `tenax evaluate`, on simulated networks with planted defects."""
 
 import json
+import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -223,3 +224,13 @@ def test_two_neighbouring_real_gauges_pass_for_each_other(tenax, reference):
     )
     assert result["passed"] and result["skipped"] == ["spatial structure"]
     assert any("1 site-year misses" in message for message in result["warnings"])
+
+
+def test_only_the_sampler_needs_emcee(tenax, folder, monkeypatch):
+    command = ["evaluate", "--sites", folder / "sites.csv", "--json"]
+    with_emcee = tenax(*command)
+    monkeypatch.setitem(sys.modules, "emcee", None)  # so that it cannot be imported
+    without = tenax(*command)
+    assert without.exit_code == 0 and without.stdout == with_emcee.stdout
+    with pytest.raises(tx.InputError, match=r"tenaxlib\[mcmc\]"):
+        ev.sample_duration_scaling(pd.DataFrame())
