@@ -1,7 +1,7 @@
 """The changes in mu, sigma and n that a climate model's daily series imply (Section 4.1)."""
 
 import calendar
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from tenaxlib.errors import InputError, MissingDataWarning, ShortRecordWarning, about, warn
 from tenaxlib.errors import checks as check
+from tenaxlib.errors.checks import Floats
 from tenaxlib.errors.text import agreeing, counted, spell_years
 from tenaxlib.events.years import is_valid
 from tenaxlib.models.base import SHORT_RECORD
@@ -20,6 +21,7 @@ Years = tuple[int, int]
 
 _FEWEST_WET_DAYS = 30
 _DATE = ["year", "month", "day"]
+_ALL_MONTHS = range(1, 13)
 _WETTEST = 5000  # mm; more than this in a day is a code for a missing value
 
 
@@ -44,8 +46,12 @@ def climate_shift(
         place has `pr` and `tas` with their units, in steps of a day or less.
     future_daily : pandas.DataFrame or dict of arrays, optional
         The future's days, if they come in a table of their own.
-    reference, future : (int, int)
-        The first and last year of each period. With two tables the default is all their years.
+    reference : (int, int), optional
+        The first and last year of the reference period. With two tables, the default is all the
+        years of `daily`.
+    future : (int, int), optional
+        The first and last year of the future period. With two tables, the default is all the years
+        of `future_daily`.
     wet_threshold : float
         A day is wet from this depth (mm) up.
     season : iterable of int, optional
@@ -69,26 +75,17 @@ def climate_shift(
     """
     if future_daily is None and (reference is None or future is None):
         raise InputError("Give both periods, as in reference=(1981, 2020), future=(2080, 2099).")
-    least = check.number("wet_threshold", wet_threshold, above=0) * (1 - 1e-6)  # files use float32
+    wet_threshold = check.number("wet_threshold", wet_threshold, above=0)
     months = None
     if season is not None:
         months = sorted({check.whole("A month of season", m, least=1, most=12) for m in season})
     early = checked_days(daily)
     late = early if future_daily is None else checked_days(future_daily)
-    found = []
-    for name, days, years in (("reference", early, reference), ("future", late, future)):
-        days = select_period(days, name, years, months, max_missing)
-        wet = days["temperature"][days["rain"] >= least]
-        if len(wet) < _FEWEST_WET_DAYS or wet.std() < 1e-6:
-            raise InputError(
-                f"The {name} period has {len(wet)} days with {wet_threshold:g} mm or more, and "
-                f"needs {_FEWEST_WET_DAYS} whose temperatures vary. Check that the rain is in mm "
-                "a day: multiply kg m-2 s-1 by 86400."
-            )
-        found.append((wet.mean(), wet.std(), len(wet) / len(days)))
-    (mean, spread, share), (new_mean, new_spread, new_share) = found
-    changes = [new_mean - mean, new_spread / spread, new_share / share]
-    return pd.Series(changes, ["delta_mu", "sigma_factor", "n_factor"])
+    early = select_period(early, "reference", reference, months, max_missing)
+    before = _wet_day_temperatures(early, "reference", wet_threshold)
+    late = select_period(late, "future", future, months, max_missing)
+    after = _wet_day_temperatures(late, "future", wet_threshold)
+    return shift_between(before, after, (len(after) / len(late)) / (len(before) / len(early)))
 
 
 def ensemble_shifts(
@@ -101,10 +98,32 @@ def ensemble_shifts(
     season: Iterable[int] | None = None,
     max_missing: float = 0.1,
 ) -> pd.DataFrame:
-    """`climate_shift` for each of the named `members` of an ensemble, as a row for each.
+    """Apply `climate_shift` to each member of an ensemble.
 
-    Pass the table to `project`. Its `.median()` is what the paper's Table 1 lists, and its
-    `.describe()` gives the spread.
+    Parameters
+    ----------
+    members : dict
+        Each member's daily table under its name. `climate_shift` describes the tables.
+    future_members : dict, optional
+        The future's days under the same names, if they come in tables of their own.
+    reference : (int, int), optional
+        The first and last year of the reference period. With two tables, the default is all the
+        years.
+    future : (int, int), optional
+        The first and last year of the future period, with the same default.
+    wet_threshold : float
+        A day is wet from this depth (mm) up.
+    season : iterable of int, optional
+        The months to keep. Give those that the events were taken from.
+    max_missing : float
+        A year that lacks a larger share of its days is dropped, with a warning.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `delta_mu` (°C), `sigma_factor` and `n_factor`, with a row for each member. Pass the table
+        to `project`. Its `.median()` is what the paper's Table 1 lists, and its `.describe()` gives
+        the spread.
 
     Examples
     --------
@@ -117,11 +136,9 @@ def ensemble_shifts(
     """
     if not isinstance(members, Mapping) or not members:
         raise InputError("Give a dict of daily tables by name, or use climate_shift for one model.")
-    if future_members is not None and (lone := set(members) ^ set(future_members)):
-        raise InputError(
-            f"Only one of the two periods has {', '.join(sorted(map(str, lone)))}. Give the same "
-            "members for both."
-        )
+    if future_members is not None and set(members) != set(future_members):
+        lone = ", ".join(sorted(map(str, set(members) ^ set(future_members))))
+        raise InputError(f"Only one of the two periods has {lone}. Give the same members for both.")
     months = None if season is None else list(season)
     rows = {}
     for name, daily in members.items():
@@ -136,6 +153,13 @@ def ensemble_shifts(
                 max_missing=max_missing,
             )
     return pd.DataFrame(rows).T.rename_axis("member")
+
+
+def shift_between(before: Floats, after: Floats, n_factor: float) -> pd.Series:
+    """The arguments of `Tenax.shifted`, from the temperatures of two periods."""
+    delta_mu = after.mean() - before.mean()
+    sigma_factor = after.std(ddof=1) / before.std(ddof=1)
+    return pd.Series({"delta_mu": delta_mu, "sigma_factor": sigma_factor, "n_factor": n_factor})
 
 
 def checked_days(daily: Daily) -> pd.DataFrame:
@@ -189,7 +213,7 @@ def select_period(
         raise InputError("A season needs at least one month, and a 'month' for each day.")
     span = int(days["year"].min()), int(days["year"].max())
     first, last = span if years is None else _checked_years(name, years, span)
-    lengths = _year_lengths(days, range(first, last + 1), months or list(range(1, 13)))
+    lengths = _year_lengths(days, range(first, last + 1), months or _ALL_MONTHS)
     days = days[days["month"].isin(months)] if months else days
     days = days.dropna()
     lacking = (lengths - days["year"].value_counts().reindex(lengths.index, fill_value=0)).clip(0)
@@ -201,10 +225,8 @@ def select_period(
         )
     if not valid.all():
         dropped = spell_years(lengths.index[~valid].tolist())
-        warn(
-            MissingDataWarning,
-            f"Years dropped from the {name} period because they lack {cause}: {dropped}.",
-        )
+        message = f"Years dropped from the {name} period because they lack {cause}: {dropped}."
+        warn(MissingDataWarning, message)
     count = lacking[valid].sum()
     if count:
         warn(
@@ -234,13 +256,26 @@ def _checked_years(name: str, years: Years, span: Years) -> Years:
     return first, last
 
 
-def _year_lengths(days: pd.DataFrame, years: range, months: list[int]) -> pd.Series:
+def _year_lengths(days: pd.DataFrame, years: range, months: Sequence[int]) -> pd.Series:
     """How many days of `months` each year should have, on the calendar that the dates reveal."""
     if "month" in days and "day" in days:
         february = days["day"][days["month"] == 2].max()
-    else:
+    else:  # the length of February follows from that of the longest year
         february = {360: 30, 366: 29}.get(days["year"].value_counts().max(), 28)
     if february == 30:
         return pd.Series(30 * len(months), years)
     leap = np.array([calendar.isleap(year) and february == 29 and 2 in months for year in years])
-    return pd.Series(sum(calendar.monthrange(2001, month)[1] for month in months) + leap, years)
+    common_year = sum(calendar.monthrange(2001, month)[1] for month in months)
+    return pd.Series(common_year + leap, years)
+
+
+def _wet_day_temperatures(days: pd.DataFrame, name: str, wet_threshold: float) -> pd.Series:
+    # A file in single precision may hold the threshold itself as a slightly smaller number.
+    wet = days["temperature"][days["rain"] >= wet_threshold * (1 - 1e-6)]
+    if len(wet) < _FEWEST_WET_DAYS or wet.std() < 1e-6:
+        raise InputError(
+            f"The {name} period has {len(wet)} days with {wet_threshold:g} mm or more, and "
+            f"needs {_FEWEST_WET_DAYS} whose temperatures vary. Check that the rain is in mm "
+            "a day: multiply kg m-2 s-1 by 86400."
+        )
+    return wet

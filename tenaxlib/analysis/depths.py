@@ -1,4 +1,8 @@
-"""What any table of depths can be asked, and that table for one model and one duration."""
+"""The table of depths that `fit`, `idf`, `report`, `grid` and `design` share.
+
+`depth_table` makes the table for one model and one duration. The functions from `smoothed` on
+make the depths of several durations agree. Their arrays end in the axes (durations, periods).
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -17,11 +21,19 @@ from tenaxlib.models.base import AnnualMaximumModel
 from tenaxlib.models.bootstrap import Bootstrap, bootstrap
 from tenaxlib.models.tenax import Tenax, rules_of
 
+Progress = Callable[[int], object] | None
+
+PRESENT = ["depth", "lower", "upper"]
+FUTURE = ["projected", "projected_lower", "projected_upper"]
+SLOPES = (0.01, 0.99)  # the bounds on d ln(depth) / d ln(duration)
 MOST_REPLICATES = 100_000  # more would exhaust the memory, and move no interval
+_BANDWIDTH = 1.5  # in ln(duration): nearly a straight line from 1 to 24 h, but it bends by 5 min
 
 
 @dataclass(frozen=True)
 class DepthOptions:
+    """What a table of depths is asked for."""
+
     periods: list[float]
     durations: list[str] = field(default_factory=list)
     conventions: dict[str, Any] = field(default_factory=dict)  # for `ordinary_events`
@@ -40,13 +52,6 @@ class DepthOptions:
         check.whole("replicates", self.replicates, least=0, most=MOST_REPLICATES)
         check.probability("level", self.level)
         check.generator(self.seed)
-
-
-# The one table of present depths, intervals and futures, for one model and one duration.
-
-Progress = Callable[[int], object] | None
-PRESENT = ["depth", "lower", "upper"]
-FUTURE = ["projected", "projected_lower", "projected_upper"]
 
 
 @dataclass(frozen=True)
@@ -99,9 +104,7 @@ def with_future(depths: Depths, options: DepthOptions) -> Depths:
         level=options.level,
         expanded=options.expanded,
     )
-    future = {
-        name: projection.table[name].to_numpy() for name in FUTURE if name in projection.table
-    }
+    future = {name: column.to_numpy() for name, column in projection.table.filter(FUTURE).items()}
     return replace(depths, columns=depths.columns | future, projection=projection)
 
 
@@ -123,12 +126,6 @@ def with_b_zero(depths: Depths, shifts: pd.DataFrame | None = None) -> Depths:
     return replace(depths, columns=depths.columns | added)
 
 
-# Make depths agree across durations. Arrays hold logs, and end in (durations, periods).
-
-_BANDWIDTH = 1.5  # in ln(duration): nearly a straight line from 1 to 24 h, but it bends by 5 min
-SLOPES = (0.01, 0.99)  # the bounds on d ln(depth) / d ln(duration)
-
-
 def smoothed(values: Floats, durations: Floats, years: Floats) -> Floats:
     """Replace each duration's value by that of a straight line fitted to its neighbours'.
 
@@ -136,13 +133,14 @@ def smoothed(values: Floats, durations: Floats, years: Floats) -> Floats:
     """
     if len(durations) < 3:
         return values
-    x = np.log(durations)
     rows = []
-    for centre, own in zip(x, years, strict=True):
-        weights = np.exp(-(((x - centre) / _BANDWIDTH) ** 2) / 2) * np.minimum(years / own, 1)
+    for duration, own_years in zip(durations, years, strict=True):
+        distance = np.log(durations) - np.log(duration)
+        weights = np.exp(-((distance / _BANDWIDTH) ** 2) / 2) * np.minimum(years / own_years, 1)
         root_weights = np.sqrt(weights)
-        line = np.column_stack([root_weights, root_weights * (x - centre)])
-        rows.append(np.linalg.pinv(line)[0] * root_weights)
+        design = np.column_stack([root_weights, root_weights * distance])
+        # Weighted least squares. This row turns the values into the line's intercept.
+        rows.append(np.linalg.pinv(design)[0] * root_weights)
     return np.array(rows) @ values
 
 
@@ -156,8 +154,11 @@ def consistent(log_depths: Floats, durations: Floats) -> Floats:
     apart = np.subtract.outer(np.log(durations), np.log(durations))
     least = np.minimum(SLOPES[0] * apart, SLOPES[1] * apart)[:, :, None]
     most = np.maximum(SLOPES[0] * apart, SLOPES[1] * apart)[:, :, None]
+    # Each duration's depth sets a floor and a ceiling for the depth of every other duration.
     others = rising[..., None, :, :]
-    return ((others + least).max(axis=-2) + (others + most).min(axis=-2)) / 2
+    highest_floor = (others + least).max(axis=-2)
+    lowest_ceiling = (others + most).min(axis=-2)
+    return (highest_floor + lowest_ceiling) / 2
 
 
 def consistent_depths(depths: Floats, durations: Floats, periods: ArrayLike) -> Floats:
@@ -168,20 +169,21 @@ def consistent_depths(depths: Floats, durations: Floats, periods: ArrayLike) -> 
     known = ~np.isnan(depths).any(axis=1)
     if known.sum() < 2:
         return depths
-    cells = np.flatnonzero(known)[:, None], np.argsort(periods)
+    cells = np.ix_(np.flatnonzero(known), np.argsort(periods))
     logs = np.log(depths[cells])
     mended = consistent(logs, durations[known])
     result = depths.copy()
-    result[cells] = np.where(np.isclose(mended, logs, 0, 1e-12), depths[cells], np.exp(mended))
+    unmoved = np.isclose(mended, logs, rtol=0, atol=1e-12)  # these keep their last digits
+    result[cells] = np.where(unmoved, depths[cells], np.exp(mended))
     return result
 
 
 def interpolated(values: Floats, durations: Floats, wanted: Floats) -> Floats:
     """Straight lines in ln(duration), which keep a consistent table consistent."""
-    columns = [
-        np.interp(np.log(wanted), np.log(durations), unit) for unit in np.eye(len(durations))
-    ]
-    return np.column_stack(columns) @ values
+    # Interpolating a unit vector gives the weight that one duration has in each wanted one.
+    units = np.eye(len(durations))
+    weights = [np.interp(np.log(wanted), np.log(durations), unit) for unit in units]
+    return np.column_stack(weights) @ values
 
 
 def sliding_factor(steps: Floats) -> Floats:

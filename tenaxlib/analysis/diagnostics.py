@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from tenaxlib.analysis.tail import tail_test
+from tenaxlib.analysis.tail import maxima_outside, tail_test
 from tenaxlib.errors import FitError, FitWarning, InputError, ShortRecordWarning, quietly, warn
 from tenaxlib.events.sample import Events, UndatedError, require_events, with_temperature
 from tenaxlib.models.base import SHORT_RECORD, checked_periods, event_exceedance, short_record
@@ -18,10 +18,12 @@ from tenaxlib.models.magnitude_fit import fit_magnitude
 from tenaxlib.models.tenax import Tenax, require_tenax, rules_of
 from tenaxlib.models.validity import HIGHEST_RATE, LOWEST_RATE, doubt_about_scaling
 
+# The limits of a pass. `diagnose` says what each check measures.
 _TAIL_BAND = 0.9
 _TEMPERATURE_GAP = 0.08
 _EFFECT_OF_WARM_TAIL = 0.1
 _EFFECT_OF_B = 0.25
+_TRY_AIC = "try another model (--temperature-model aic)."
 
 
 class _Row(NamedTuple):
@@ -42,10 +44,11 @@ def diagnose(model: Tenax, events: Events, period: float = 200, *, seed: int = 0
     model : Tenax
         A model that was fitted to `events`. A shifted one is judged as it was fitted.
     events : Events
+        The events that the model was fitted to.
     period : float
         The longest return period that you will use, in years.
     seed : int
-        For the tail test.
+        The seed of the tail test's simulations.
 
     Returns
     -------
@@ -80,14 +83,14 @@ def diagnose(model: Tenax, events: Events, period: float = 200, *, seed: int = 0
     if not periods.size:
         raise InputError("period is empty. Give the longest return period that you will use.")
     period = float(periods.max())
-    plain = without_b(model, events)
+    b_zero_model = without_b(model, events)
     checks: dict[str, Callable[[], _Row]] = {
         "record length": lambda: _record_length(events),
         "Weibull tail": lambda: _weibull_tail(events, quantile, seed),
-        "temperature fit": lambda: _temperature_fit(plain, events),
-        "warm tail": lambda: _warm_tail(plain, events, period),
+        "temperature fit": lambda: _temperature_fit(b_zero_model, events),
+        "warm tail": lambda: _warm_tail(b_zero_model, events, period),
         "scaling rate": lambda: _scaling_rate(model),
-        "effect of b": lambda: _effect_of_b(model, plain, period),
+        "effect of b": lambda: _effect_of_b(model, b_zero_model, period),
     }
     rows = []
     for name, check in checks.items():
@@ -100,10 +103,18 @@ def diagnose(model: Tenax, events: Events, period: float = 200, *, seed: int = 0
     return pd.DataFrame(rows, index=pd.Index(checks, name="check"))
 
 
+def warned_checks(model: Tenax, events: Events, period: float, seed: int) -> pd.DataFrame:
+    """`diagnose`, with a warning for each check that did not pass."""
+    checks = diagnose(model, events, period, seed=seed)
+    for name, message in checks["message"][checks["verdict"] != "pass"].items():
+        warn(ShortRecordWarning if name == "record length" else FitWarning, message)
+    return checks
+
+
 def without_b(model: Tenax, events: Events) -> Tenax:
     """The model that the same choices give with b = 0, before any shift."""
     unshifted = model.fitted_origin().unshifted
-    if not model.magnitude.b:
+    if model.magnitude.b == 0:
         return unshifted
     depth, temperature = with_temperature(events)
     magnitude, _ = fit_magnitude(depth, temperature, replace(rules_of(model), b="zero"))
@@ -133,11 +144,9 @@ def _record_length(events: Events) -> _Row:
 def _weibull_tail(events: Events, quantile: float, seed: int) -> _Row:
     test = tail_test(events, [quantile], level=_TAIL_BAND, seed=seed)
     row = test.table.iloc[0]
-    finding = (
-        f"The Weibull tail is {'rejected' if row['rejected'] else 'not rejected'} at the quantile "
-        f"{quantile:g}: {row['below'] + row['above']} of {len(test.maxima)} annual maxima fall "
-        f"outside their {100 * _TAIL_BAND:g} % band ({row['above']} above, {row['below']} below)."
-    )
+    outcome = "rejected" if row["rejected"] else "not rejected"
+    count = maxima_outside(test, row)
+    finding = f"The Weibull tail is {outcome} at the quantile {quantile:g}: {count}."
     advice = "Try a higher threshold (--threshold-quantile), and compare the depths with a GEV's."
     return _judged(row["outside"], 0, round(1 - _TAIL_BAND, 9), finding, advice)
 
@@ -152,22 +161,20 @@ def _temperature_fit(model: Tenax, events: Events) -> _Row:
         "The fitted and the observed share of events below a temperature differ by up to "
         f"{100 * gap:.1f} percentage points."
     )
-    advice = "The temperature fit is poor: try another model (--temperature-model aic)."
+    advice = f"The temperature fit is poor: {_TRY_AIC}"
     return _judged(gap, 0, limit, finding, advice)
 
 
-def _warm_tail(plain: Tenax, events: Events, period: float) -> _Row:
+def _warm_tail(b_zero_model: Tenax, events: Events, period: float) -> _Row:
     """Eq. 7 over the observed temperatures, against Eq. 7 over the fitted density."""
-    chance = event_exceedance(np.array([period]), plain.n)
-    (observed,) = depth_exceeded_at(plain.magnitude, with_temperature(events)[1], chance)
-    depth = plain.return_level(period)
+    chance = event_exceedance(np.array([period]), b_zero_model.n)
+    (observed,) = depth_exceeded_at(b_zero_model.magnitude, with_temperature(events)[1], chance)
+    depth = b_zero_model.return_level(period)
     finding = (
         f"With b = 0, the {period:g}-year depth is {depth:.1f} mm under the temperature model and "
         f"{observed:.1f} mm under the observed temperatures."
     )
-    advice = (
-        "The temperature fit is poor where it counts: try another model (--temperature-model aic)."
-    )
+    advice = f"The temperature fit is poor where it counts: {_TRY_AIC}"
     change = depth / observed - 1
     return _judged(change, -_EFFECT_OF_WARM_TAIL, _EFFECT_OF_WARM_TAIL, finding, advice)
 
@@ -180,28 +187,20 @@ def _scaling_rate(model: Tenax) -> _Row:
     return _Row(rate, LOWEST_RATE, HIGHEST_RATE, "warning" if doubt else "pass", message)
 
 
-def _effect_of_b(model: Tenax, plain: Tenax, period: float) -> _Row:
+def _effect_of_b(model: Tenax, b_zero_model: Tenax, period: float) -> _Row:
     most = math.inf if rules_of(model).b == "prior" else _EFFECT_OF_B
-    limits = -most, most
-    if not model.magnitude.b:
-        return _Row(0.0, *limits, "pass", "b is zero, so it moves no depth.")
-    reference = plain.return_level(period)
+    if model.magnitude.b == 0:
+        return _Row(0.0, -most, most, "pass", "b is zero, so it moves no depth.")
+    reference = b_zero_model.return_level(period)
     try:
         depth = model.fitted_origin().unshifted.return_level(period)
     except FitError:  # the shape reaches zero, or the integral has no finite value
         depth = math.inf
+    source = "fitted" if model.magnitude_fit.standard_errors["b"] else "given"
+    moved = f"{depth:.1f} mm" if depth < math.inf else "no finite value"
     finding = (
-        f"The {'fitted' if model.magnitude_fit.standard_errors['b'] else 'given'} b moves the "
-        f"{period:g}-year depth from {reference:.1f} mm (b = 0) to "
-        + (f"{depth:.1f} mm." if depth < math.inf else "no finite value.")
+        f"The {source} b moves the {period:g}-year depth from {reference:.1f} mm (b = 0) to "
+        f"{moved}."
     )
     advice = "b is fragile on short records: use --b prior."
-    return _judged(depth / reference - 1, *limits, finding, advice)
-
-
-def warned_checks(model: Tenax, events: Events, period: float, seed: int) -> pd.DataFrame:
-    """`diagnose`, with a warning for each check that did not pass."""
-    checks = diagnose(model, events, period, seed=seed)
-    for name, message in checks["message"][checks["verdict"] != "pass"].items():
-        warn(ShortRecordWarning if name == "record length" else FitWarning, message)
-    return checks
+    return _judged(depth / reference - 1, -most, most, finding, advice)

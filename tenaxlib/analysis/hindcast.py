@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import special
 
 from tenaxlib._numerics.quantile_regression import check_loss
+from tenaxlib.analysis.climate import shift_between
 from tenaxlib.errors import ExtrapolationWarning, FitError, InputError, blaming, quietly
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.checks import Flags, Floats
@@ -18,7 +19,7 @@ from tenaxlib.models.buckets import spread_ties
 from tenaxlib.models.magnitude_fit import Rules, fit_magnitude
 from tenaxlib.models.tenax import Tenax, rules_of
 
-_PROBABILITIES = (np.arange(200) + 0.5) / 200
+_PROBABILITIES = (np.arange(200) + 0.5) / 200  # the quantiles over which the CRPS is averaged
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,10 @@ class Hindcast:
 
     Attributes
     ----------
-    first, second : Events
-        The events before the split, and from it on.
+    first : Events
+        The events before the split.
+    second : Events
+        The events from the split on.
     baseline : Tenax
         The fit to the first period, which is also the no-change forecast.
     shift : pandas.Series
@@ -71,20 +74,30 @@ class Hindcast:
     test: InvarianceTest
 
     def scores(self) -> pd.DataFrame:
-        """Each annual `maximum` of the second period, and the CRPS of both forecasts for it.
+        """Score both forecasts against each annual maximum of the second period.
 
-        The continuous ranked probability score is in mm, and lower is better. The forecasts'
-        columns are `prediction` and `no_change`.
+        Returns
+        -------
+        pandas.DataFrame
+            For each year, its `maximum` and the continuous ranked probability score (CRPS) of the
+            `prediction` and of `no_change`. All are in mm, and a lower score is better.
         """
         maxima = self.second.annual_maxima()
         table = pd.DataFrame({"maximum": maxima})
         with quietly(ExtrapolationWarning):  # the score is itself the check on extrapolating
-            table["prediction"] = crps(self.prediction, maxima.to_numpy())
-        table["no_change"] = crps(self.baseline, maxima.to_numpy())
+            table["prediction"] = _crps(self.prediction, maxima.to_numpy())
+        table["no_change"] = _crps(self.baseline, maxima.to_numpy())
         return table
 
     def skill(self) -> float:
-        """The share of the no-change forecast's mean CRPS that the prediction removes."""
+        """Say how much better the prediction is than the no-change forecast.
+
+        Returns
+        -------
+        float
+            The share of the no-change forecast's mean CRPS that the prediction removes. It is
+            negative if the prediction is worse.
+        """
         mean = self.scores().mean()
         return float(1 - mean["prediction"] / mean["no_change"])
 
@@ -98,6 +111,7 @@ def hindcast(events: Events, split: int | None = None, **choices: Any) -> Hindca
     Parameters
     ----------
     events : Events
+        The events of the whole record, with their years and temperatures.
     split : int, optional
         The first year of the second period. The default halves the valid years.
     **choices
@@ -134,24 +148,17 @@ def hindcast(events: Events, split: int | None = None, **choices: Any) -> Hindca
         baseline = Tenax.fit(first, **choices)
     except FitError as error:
         raise FitError(f"The first period cannot be fitted; try another split. {error}") from None
-    before = temperature[~late]
-    after = temperature[late]
-    shift = pd.Series(
-        {
-            "delta_mu": after.mean() - before.mean(),
-            "sigma_factor": after.std(ddof=1) / before.std(ddof=1),
-            "n_factor": second.n / first.n,
-        }
-    )
-    test = compare_periods(depth, temperature, late, rules_of(baseline))
+    shift = shift_between(temperature[~late], temperature[late], second.n / first.n)
+    test = _compare_periods(depth, temperature, late, rules_of(baseline))
     return Hindcast(first, second, baseline, shift, baseline.shifted(**shift), test)
 
 
-def compare_periods(
+def _compare_periods(
     depth: Floats, temperature: Floats, late: Flags, rules: Rules
 ) -> InvarianceTest:
-    """The whole record settles the threshold and whether b is free, so that the models nest.
+    """Test whether the `late` events have the same magnitude model as the others.
 
+    The whole record settles the threshold and whether b is free, so that the models nest.
     A likelihood-ratio test knows no prior, so a b that had one is free here.
     """
     depth = spread_ties(depth, rules.resolution)
@@ -170,7 +177,7 @@ def compare_periods(
     return InvarianceTest(statistic, added, p_value, together.threshold)
 
 
-def crps(model: AnnualMaximumModel, maxima: Floats) -> Floats:
+def _crps(model: AnnualMaximumModel, maxima: Floats) -> Floats:
     """The CRPS (mm) for each maximum: twice the check loss, averaged over all quantiles."""
     levels = model.return_level(1 / (1 - _PROBABILITIES))
     return np.array([2 * check_loss(x - levels, _PROBABILITIES) / len(levels) for x in maxima])

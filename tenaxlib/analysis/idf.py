@@ -29,7 +29,7 @@ from tenaxlib.models.multitype import MultiType
 from tenaxlib.models.smev import Smev
 from tenaxlib.models.tenax import Tenax
 
-ORDERS = (0.5, 1, 1.5, 2, 2.5, 3)
+_ORDERS = (0.5, 1, 1.5, 2, 2.5, 3)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,11 +88,15 @@ class Idf:
         Parameters
         ----------
         events : dict
-            As `events_by_duration` returns it.
+            The `Events` of each duration, as `events_by_duration` returns them.
         model : type
             `Smev`, `Tenax`, `Mev`, `Gev` or `MultiType`.
-        replicates, seed, progress
-            For `bootstrap`. With 0 replicates there are no intervals.
+        replicates : int
+            The number of bootstrap replicates. With 0 there are no intervals.
+        seed : int
+            The seed of the random numbers. The same seed gives the same result.
+        progress : callable, optional
+            Called with the number of replicates finished since the last call.
         paper : bool
             Follow the papers in the fits and in the intervals, and let the curves cross.
         **options
@@ -101,20 +105,28 @@ class Idf:
         Returns
         -------
         Idf
+            The curves, with a model and a bootstrap for each duration.
+
+        Examples
+        --------
+        >>> events = tx.datasets.observed_network("goerlitz")["goerlitz"]
+        >>> tx.Idf.fit({name: events[name] for name in ("1h", "24h")}, replicates=0)
+        Idf(Smev for 1h, 24h)
         """
         samples = by_name("events", events, Events)
         family = checked_family(model)
         check.whole("replicates", replicates, least=0)
-        if paper and (options.get("each") if family is MultiType else family) is Tenax:
+        fitted_family = options.get("each") if family is MultiType else family
+        if paper and fitted_family is Tenax:
             options["paper"] = True
-        own = dict.fromkeys(samples, options)
+        choices = dict.fromkeys(samples, options)
         given = options.get("threshold_quantile")
         if isinstance(given, Mapping):
             quantiles = by_name("threshold_quantile", given, object)
             if list(quantiles) != list(samples):
                 raise InputError(f"Give a threshold_quantile for each of {', '.join(samples)}.")
-            own = {name: options | {"threshold_quantile": q} for name, q in quantiles.items()}
-        models = for_each(samples, lambda name: family.fit(samples[name], **own[name]))
+            choices = {name: options | {"threshold_quantile": q} for name, q in quantiles.items()}
+        models = for_each(samples, lambda name: family.fit(samples[name], **choices[name]))
         if replicates == 0:
             return cls(models, paper=paper)
 
@@ -134,14 +146,40 @@ class Idf:
     def shifted(
         self, delta_mu: float = 0.0, sigma_factor: float = 1.0, n_factor: float = 1.0
     ) -> Self:
-        """The curves, and their intervals, in another climate. See `Tenax.shifted`."""
+        """Move the curves and their intervals to another climate, as `Tenax.shifted` does.
+
+        Parameters
+        ----------
+        delta_mu : float
+            The change in the mean temperature of the events, in °C.
+        sigma_factor : float
+            The factor on the spread of their temperatures.
+        n_factor : float
+            The factor on their number.
+
+        Returns
+        -------
+        Idf
+            The future curves.
+        """
         changes = delta_mu, sigma_factor, n_factor
         models = for_each(self.models, lambda name: shifted(self.models[name], *changes))
         bootstraps = {name: each.shifted(*changes) for name, each in self.bootstraps.items()}
         return type(self)(models, bootstraps, self.paper)
 
     def depths(self, periods: ArrayLike = PERIODS) -> pd.DataFrame:
-        """Depths in mm: a row for each duration in minutes, a column for each return period."""
+        """Return the table of depths.
+
+        Parameters
+        ----------
+        periods : array_like
+            Return periods, in years.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Depths in mm, with a row for each duration in minutes and a column for each period.
+        """
         depths = self._depths(periods)
         if self.paper:
             warn_of_crossings(depths)
@@ -150,29 +188,52 @@ class Idf:
     def interval(
         self, periods: ArrayLike = PERIODS, level: float = 0.9, *, expanded: bool | None = None
     ) -> pd.DataFrame:
-        """Return a row for each duration and return period.
+        """Return the depths with their intervals.
 
-        The columns are `minutes`, `period` (years), `depth`, `lower` and `upper` (mm), and
-        `intensity` (mm/h). Without a bootstrap, `lower` and `upper` are NaN. `expanded` is as
-        for `Bootstrap.interval`.
+        Parameters
+        ----------
+        periods : array_like
+            Return periods, in years.
+        level : float
+            The share that the interval encloses, such as 0.9.
+        expanded : bool, optional
+            Whether to widen the interval for a short record, as in `Bootstrap.interval`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each duration and return period. The columns are `minutes`, `period` (years),
+            `depth`, `lower` and `upper` (mm), and `intensity` (mm/h). Without a bootstrap, `lower`
+            and `upper` are NaN.
         """
         table = self.depths(periods).stack().rename("depth").reset_index()
-        bands = for_each(
-            self.bootstraps,
-            lambda d: self.bootstraps[d].interval(periods, level, expanded=expanded),
-        )
         table[["lower", "upper"]] = np.nan
-        for end in ("lower", "upper") if bands else ():
-            fitted = pd.DataFrame([band[end] for band in bands.values()], self._index)
-            table[end] = self._uncrossed(fitted).to_numpy().ravel()
+
+        def band_of(name: str) -> pd.DataFrame:
+            return self.bootstraps[name].interval(periods, level, expanded=expanded)
+
+        if self.bootstraps:
+            bands = for_each(self.bootstraps, band_of)
+            for end in ("lower", "upper"):
+                fitted = pd.DataFrame([band[end] for band in bands.values()], self._index)
+                table[end] = self._uncrossed(fitted).to_numpy().ravel()
         return table.assign(intensity=60 * table["depth"] / table["minutes"])
 
     def crossings(self, periods: ArrayLike = PERIODS) -> pd.DataFrame:
-        """The pairs of durations whose fitted models contradict each other; empty if there is none.
+        """List the pairs of durations whose fitted models contradict each other.
 
-        The columns are `period`, `shorter` and `longer` (minutes), and `kind`. "depth falls"
-        means that the longer duration has the smaller depth. "intensity rises" means that it
-        has more than the shorter windows that cover it can hold together.
+        Parameters
+        ----------
+        periods : array_like
+            Return periods, in years.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are `period`, `shorter` and `longer` (minutes), and `kind`. "depth falls"
+            means that the longer duration has the smaller depth. "intensity rises" means that it
+            has more than the shorter windows that cover it can hold together. The table is empty if
+            no curves cross.
         """
         return crossings_of(self._depths(periods))
 
@@ -200,22 +261,22 @@ class Idf:
 
 
 def warn_of_crossings(depths: pd.DataFrame, what: str = "curves") -> None:
-    """`depths` has a row for each duration in minutes, and a column for each period."""
+    """Warn once for each kind of crossing that `crossings_of` finds."""
     for kind, rows in crossings_of(depths).groupby("kind"):
-        pairs = "; ".join(
-            f"{spell_minutes(short)} and {spell_minutes(long)} at "
-            f"{', '.join(f'{period:g}' for period in group['period'])} years"
-            for (short, long), group in rows.groupby(["shorter", "longer"])
-        )
+        pairs = []
+        for (short, long), group in rows.groupby(["shorter", "longer"]):
+            periods = ", ".join(f"{period:g}" for period in group["period"])
+            pairs.append(f"{spell_minutes(short)} and {spell_minutes(long)} at {periods} years")
         warn(
             CrossingWarning,
-            f"The {what} cross: the {kind} with duration between {pairs}. No rain does that; "
-            "the paper's method fits each duration, and its b, on its own. For a consistent "
-            "table, leave out paper=True (--paper).",
+            f"The {what} cross: the {kind} with duration between {'; '.join(pairs)}. No rain does "
+            "that; the paper's method fits each duration, and its b, on its own. For a "
+            "consistent table, leave out paper=True (--paper).",
         )
 
 
 def crossings_of(depths: pd.DataFrame) -> pd.DataFrame:
+    """`Idf.crossings` for a table with a row for each duration, and a column for each period."""
     rows = []
     for period, depth in depths.to_dict().items():
         for short, long in combinations(depths.index, 2):
@@ -227,10 +288,18 @@ def crossings_of(depths: pd.DataFrame) -> pd.DataFrame:
 
 
 def duration_exponent(values: pd.Series) -> float:
-    """The exponent of the power law value = c * duration^exponent, by least squares on logarithms.
+    """Fit the power law value = c * duration^exponent, by least squares on the logarithms.
 
-    `values` has a duration, or a number of minutes, for each label. A column of `Idf.parameters`
-    or of `Idf.depths` will do. An intensity's exponent is that of its depth less 1.
+    Parameters
+    ----------
+    values : pandas.Series
+        Positive values, indexed by durations or by numbers of minutes. A column of `Idf.parameters`
+        or of `Idf.depths` will do.
+
+    Returns
+    -------
+    float
+        The exponent. An intensity's exponent is that of its depth less 1.
 
     Examples
     --------
@@ -244,7 +313,7 @@ def duration_exponent(values: pd.Series) -> float:
 
 def moment_scaling(
     events: Mapping[str, Events],
-    orders: ArrayLike = ORDERS,
+    orders: ArrayLike = _ORDERS,
     *,
     replicates: int = 1000,
     level: float = 0.9,
@@ -260,8 +329,13 @@ def moment_scaling(
     events : dict
         As `events_by_duration` returns it, for the durations to regress over.
     orders : array_like
-    replicates, level, seed
-        For the exponent's interval, from resampling the years.
+        The orders of the moments, above zero.
+    replicates : int
+        How often the years are resampled for the exponent's interval.
+    level : float
+        The share that the interval encloses, such as 0.9.
+    seed : int
+        The seed of the random numbers. The same seed gives the same result.
 
     Returns
     -------

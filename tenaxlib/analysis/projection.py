@@ -47,6 +47,7 @@ class Projection:
         replicate and a member, and `change_lower` and `change_upper` enclose the changes of those
         pairs.
     level : float
+        The share that each interval encloses.
     """
 
     shifts: pd.DataFrame
@@ -111,8 +112,7 @@ def project(
     futures: list[Any] = []
     rows = []
     for name, change in zip(changes.index, changes.to_numpy().tolist(), strict=True):
-        member = blaming(f"Member {name}") if len(changes) > 1 else contextlib.nullcontext()
-        with member:
+        with _naming_member(name, changes):
             futures.append(model.shifted(*change))
             # Without its origin a model cannot warn of extrapolation: that is done once, below.
             rows.append(futures[-1].with_origin(None).return_level(years))
@@ -131,10 +131,11 @@ def project(
 
 
 def checked_shifts(shifts: Shifts) -> pd.DataFrame:
+    """A table with a row for each member and all three changes, from any form of `shifts`."""
     advice = f"Give numbers for {', '.join(UNCHANGED)}: one set, or a row for each member."
     try:
-        one = not isinstance(shifts, pd.DataFrame) and not any(map(np.ndim, dict(shifts).values()))
-        table = pd.DataFrame([dict(shifts)] if one else shifts)
+        has_members = isinstance(shifts, pd.DataFrame) or any(map(np.ndim, dict(shifts).values()))
+        table = pd.DataFrame(shifts if has_members else [dict(shifts)])
     except (TypeError, ValueError):
         raise InputError(f"shifts cannot be read as a table. {advice}") from None
     unknown = [str(name) for name in table if name not in UNCHANGED]
@@ -145,7 +146,7 @@ def checked_shifts(shifts: Shifts) -> pd.DataFrame:
     columns = {name: check.floats(name, table.get(name, same)) for name, same in UNCHANGED.items()}
     checked = pd.DataFrame(columns, table.index.set_names("member"))
     for member, row in zip(checked.index, checked.to_numpy(), strict=True):
-        with blaming(f"Member {member}") if len(checked) > 1 else contextlib.nullcontext():
+        with _naming_member(member, checked):
             for name, value in zip(UNCHANGED, row, strict=True):
                 require_plausible(name, np.array(value))
     return checked
@@ -161,6 +162,11 @@ def require_plausible(name: str, values: Floats) -> None:
             f"{option(name)} lies outside {lowest:g} to {highest:g}{share}: {odd[0]:g} is far "
             f"beyond what a record can speak for. {remedy}"
         )
+
+
+def _naming_member(name: object, shifts: pd.DataFrame) -> contextlib.AbstractContextManager[None]:
+    """Head an error with the member's name, unless it is the only member."""
+    return blaming(f"Member {name}") if len(shifts) > 1 else contextlib.nullcontext()
 
 
 def _intervals(

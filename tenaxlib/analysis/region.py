@@ -15,7 +15,7 @@ from tenaxlib._numerics.weibull import Link
 from tenaxlib.errors import FitError, InputError, IntervalWarning, warn
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.checks import Floats
-from tenaxlib.events.sample import Events, require_events, with_temperature
+from tenaxlib.events.sample import Events, with_temperature
 from tenaxlib.models.base import checked_periods
 from tenaxlib.models.gev import FEWEST_MAXIMA, Gev, require_one_a_year
 from tenaxlib.models.magnitude import Magnitude
@@ -53,7 +53,16 @@ class Region:
     def fit(cls, maxima: pd.DataFrame) -> Self:
         """Fit the GEV to the gauges' L-moment ratios, weighted by their numbers of years.
 
-        `maxima` has a column for each gauge. NaN marks a year that the gauge does not have.
+        Parameters
+        ----------
+        maxima : pandas.DataFrame
+            The annual maxima in mm, with a row for each year and a column for each gauge. NaN marks
+            a year that the gauge does not have.
+
+        Returns
+        -------
+        Region
+            The gauges' L-moments, and their growth curve.
         """
         if not isinstance(maxima, pd.DataFrame) or maxima.shape[1] < 2:
             raise InputError(
@@ -73,7 +82,7 @@ class Region:
                     f"The gauge {name} has fewer than {FEWEST_MAXIMA} annual maxima, or all are "
                     "equal. Leave it out."
                 )
-            rows[name] = [len(values), *_summary(values)]
+            rows[name] = [len(values), *_l_moments(values)]
         gauges = pd.DataFrame.from_dict(rows, orient="index", columns=["years", "mean", *_RATIOS])
         l_cv, l_skewness, _ = np.average(gauges[_RATIOS], axis=0, weights=gauges["years"])
         return cls(maxima.astype(float), gauges, Gev.from_l_moments(1.0, l_cv, l_skewness))
@@ -84,7 +93,18 @@ class Region:
         return self.gauges["years"] @ self.gauges[_RATIOS] / self.gauges["years"].sum()
 
     def at(self, gauge: Hashable) -> Gev:
-        """The distribution of one gauge's annual maximum: the growth curve times its mean."""
+        """Return the distribution of one gauge's annual maximum.
+
+        Parameters
+        ----------
+        gauge : str
+            The name of the gauge's column in `maxima`.
+
+        Returns
+        -------
+        Gev
+            The growth curve times the gauge's mean, in mm.
+        """
         if gauge not in self.gauges.index:
             names = ", ".join(map(repr, self.gauges.index))
             raise InputError(f"There is no gauge {gauge!r}. Choose one of {names}.")
@@ -98,25 +118,53 @@ class Region:
         lengths and one kappa distribution. Below 1 the region is acceptably homogeneous; from 2
         on it is definitely not. The simulated gauges are independent, so gauges that share
         their storms get too low a value.
+
+        Parameters
+        ----------
+        simulations : int
+            The number of regions to simulate, from 100 up.
+        seed : int
+            The seed of the random numbers. The same seed gives the same result.
+
+        Returns
+        -------
+        float
+            H, in standard deviations of the simulated scatter.
         """
         simulations = check.whole("simulations", simulations, least=100)
         rng = check.generator(seed)
-        (l_cv, t3, t4) = self.ratios
+        l_cv, l_skewness, l_kurtosis = self.ratios
         years = self.gauges["years"].to_numpy()
-        shapes = gev.kappa_shapes(t3, t4)
+        shapes = gev.kappa_shapes(l_skewness, l_kurtosis)
         draws = (gev.kappa_quantile(rng.random((simulations, n)), l_cv, *shapes) for n in years)
-        simulated = _scatter(np.array([_summary(each)[1] for each in draws]), years)
+        simulated = _scatter(np.array([_l_moments(each)[1] for each in draws]), years)
         observed = _scatter(self.gauges["l_cv"].to_numpy(), years)
         return float((observed - simulated.mean()) / simulated.std(ddof=1))
 
     def interval(
         self, periods: ArrayLike, level: float = 0.9, replicates: int = 1000, seed: int = 0
     ) -> pd.DataFrame:
-        """The `lower` and `upper` ends of the growth curve, from resampling the years.
+        """Return the interval of the growth curve, from resampling the years.
 
-        All gauges get the same years, so a storm that hits several counts once. The
-        replicates' L-moment ratios are centred on the region's. The ends are multiples of a
-        gauge's mean, and leave out the error of that mean.
+        All gauges get the same years, so a storm that hits several counts once. The replicates'
+        L-moment ratios are centred on the region's.
+
+        Parameters
+        ----------
+        periods : array_like
+            Return periods, in years.
+        level : float
+            The share that the interval encloses, such as 0.9.
+        replicates : int
+            How often the years are resampled.
+        seed : int
+            The seed of the random numbers. The same seed gives the same result.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `lower` and `upper` for each period. They are multiples of a gauge's mean, and leave out
+            the error of that mean.
         """
         replicates = check.whole("replicates", replicates, least=fewest_replicates(level))
         asked = checked_periods(periods).ravel()
@@ -124,11 +172,12 @@ class Region:
         drawn = resampled(values, draw_counts(len(values), replicates, seed))
         drawn = np.sort(drawn.swapaxes(1, 2))  # replicates, gauges, years; NaN comes last
         years = np.isfinite(drawn).sum(axis=2)
-        ratios = np.full((2, *years.shape), np.nan)
+        ratios = np.full((2, *years.shape), np.nan)  # L-CV and L-skewness
+        # Samples with the same number of years are taken together.
         for n in np.unique(years[years >= FEWEST_MAXIMA]):
             varied = (years == n) & (drawn[..., n - 1] > drawn[..., 0])
             if varied.any():
-                ratios[:, varied] = _summary(drawn[varied, :n])[1:3]
+                ratios[:, varied] = _l_moments(drawn[varied, :n])[1:3]
         weights = years * np.isfinite(ratios[1])
         lacking = np.sum(~weights.all(axis=1))
         if lacking:
@@ -142,8 +191,8 @@ class Region:
         # Repeated years lower every gauge's ratios alike, and pooling does not average that out.
         pooled += (self.ratios.to_numpy()[:2] - pooled.mean(axis=1))[:, None]
         l_cv = pooled[0].clip(1e-9)
-        t3 = pooled[1].clip(-0.999, 0.999)
-        curves = [Gev.from_l_moments(1.0, *pair) for pair in zip(l_cv, t3, strict=True)]
+        l_skewness = pooled[1].clip(-0.999, 0.999)
+        curves = [Gev.from_l_moments(1.0, *pair) for pair in zip(l_cv, l_skewness, strict=True)]
         lower, upper = ends(Gev.return_levels_of(curves, asked), level)
         index = pd.Index(np.ravel(periods), name="period")
         return pd.DataFrame({"lower": lower, "upper": upper}, index)
@@ -152,7 +201,7 @@ class Region:
         return f"Region({len(self.gauges)} gauges, {self.gauges['years'].sum()} annual maxima)"
 
 
-def _summary(samples: Floats) -> Floats:
+def _l_moments(samples: Floats) -> Floats:
     """The mean, L-CV, L-skewness and L-kurtosis along the last axis."""
     moments = stats.lmoment(samples, axis=-1)
     moments[1] /= moments[0]
@@ -178,8 +227,10 @@ def pooled_b(
     ----------
     gauges : iterable of Events
         The events of two or more gauges with a similar climate, for one duration.
-    link, threshold_quantile
-        As for `Tenax.fit`.
+    link : {"linear", "exponential"}
+        How the shape depends on temperature, as in `Tenax.fit`.
+    threshold_quantile : float
+        The share of each gauge's events that is censored.
 
     Returns
     -------
@@ -198,20 +249,18 @@ def pooled_b(
     samples = list(gauges) if isinstance(gauges, Iterable) else []
     if len(samples) < 2:
         raise InputError("Give a list with the Events of two or more gauges.")
-    for events in samples:
-        require_events(events)
+    pairs = [with_temperature(events) for events in samples]
     if len({events.duration for events in samples} - {None}) > 1:
         raise InputError("The gauges' events differ in duration. Pool one duration at a time.")
-    pairs = [with_temperature(events) for events in samples]
 
     def fits(b: BRule) -> list[tuple[Magnitude, MagnitudeFit]]:
         return [fit_magnitude(*pair, Rules(b, link, threshold_quantile)) for pair in pairs]
 
     # Each gauge's likelihood falls away from its own best b, so the sum peaks between them.
-    own = [magnitude.b for magnitude, _ in fits("free")]
+    best_of_each = [magnitude.b for magnitude, _ in fits("free")]
     best = optimize.minimize_scalar(
         lambda b: -sum(fit.loglik for _, fit in fits(float(b))),
-        bounds=(np.min(own), np.max(own)),
+        bounds=(np.min(best_of_each), np.max(best_of_each)),
         options={"xatol": 1e-6},
     )
     return float(best.x)

@@ -27,6 +27,7 @@ def binned_scaling(
     events : Events
         Those without a temperature stay out.
     quantile : float
+        The quantile of the depths, such as 0.99.
     width : float
         In °C. The edges are its multiples, and a bin includes its cold edge.
     min_count : int
@@ -60,7 +61,24 @@ def simulate_hook(
     level: float = 0.9,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Draw many `records` of `size` events from a model, and bin each as `binned_scaling` does.
+    """Draw many records from a model, and bin each of them as `binned_scaling` does.
+
+    Parameters
+    ----------
+    model : Tenax
+        The model to draw from.
+    size : int
+        The number of events in each record.
+    quantile : float
+        The quantile of the depths in each bin.
+    width : float
+        The width of a bin, in °C.
+    records : int
+        The number of records to draw.
+    level : float
+        The share of the records that `lower` and `upper` enclose.
+    seed : int
+        The seed of the random numbers. The same seed gives the same result.
 
     Returns
     -------
@@ -101,7 +119,12 @@ class Scaling:
 
     Attributes
     ----------
-    quantile, intercept, slope : float
+    quantile : float
+        The quantile that the line follows.
+    intercept : float
+        The line's ln(mm) at 0 °C.
+    slope : float
+        The growth of ln(depth), per °C.
     replicates : pandas.DataFrame
         The `intercept`, `slope` and `rate` of each bootstrap replicate.
     """
@@ -117,15 +140,50 @@ class Scaling:
         return float(np.expm1(self.slope))
 
     def depth(self, temperature: ArrayLike) -> Floats:
-        """The fitted quantile (mm) at `temperature` (°C)."""
+        """Return the fitted quantile of the depth.
+
+        Parameters
+        ----------
+        temperature : array_like
+            Temperatures, in °C.
+
+        Returns
+        -------
+        numpy.ndarray
+            The depth at each temperature, in mm.
+        """
         return np.exp(self.intercept + self.slope * check.floats("temperature", temperature))
 
     def interval(self, level: float = 0.9) -> pd.DataFrame:
-        """Return the `lower` and `upper` ends of the intercept, the slope and the rate."""
+        """Return the bootstrap's interval for the parameters.
+
+        Parameters
+        ----------
+        level : float
+            The share that the interval encloses, such as 0.9.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `lower` and `upper`, with the rows `intercept`, `slope` and `rate`.
+        """
         return percentile_interval(self._resampled(), level)
 
     def band(self, temperature: ArrayLike, level: float = 0.9) -> pd.DataFrame:
-        """The `lower` and `upper` depths (mm) that enclose `level` of the replicates' lines."""
+        """Return the bootstrap's band around the line.
+
+        Parameters
+        ----------
+        temperature : array_like
+            Temperatures, in °C.
+        level : float
+            The share of the replicates' lines that the band encloses.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The `lower` and `upper` depth at each temperature, in mm.
+        """
         grid = pd.Index(check.floats("temperature", temperature).ravel(), name="temperature")
         lines = self._resampled()[["intercept", "slope"]].to_numpy() @ [np.ones(len(grid)), grid]
         return percentile_interval(pd.DataFrame(np.exp(lines), columns=grid), level)
@@ -154,10 +212,13 @@ def quantile_scaling(
     events : Events
         Those without a temperature stay out.
     quantile : float
-    replicates, seed : int
-        0 replicates skip the bootstrap.
+        The quantile of the depths, such as 0.99.
+    replicates : int
+        The number of bootstrap replicates. With 0 there is no interval.
     resample : {"events", "years"}
         What is drawn with replacement. The paper's Fig. 5 draws events.
+    seed : int
+        The seed of the random numbers. The same seed gives the same result.
 
     Returns
     -------
@@ -187,9 +248,8 @@ def quantile_scaling(
             "quantile, so its scaling rate is rough. Use a less extreme quantile.",
         )
     if resample == "years":
-        weights = draw_counts(len(events.years), replicates, seed)[
-            :, years_with_temperature(events)
-        ]
+        counts = draw_counts(len(events.years), replicates, seed)
+        weights = counts[:, years_with_temperature(events)]
     else:
         weights = draw_counts(len(depth), replicates, seed)
     lines = []
@@ -208,7 +268,7 @@ def _bin_quantiles(
     check.probability("quantile", quantile)
     check.number("width", width, above=0)
     number = np.floor(temperature / width + 1e-9)  # 0.3 / 0.1 is just under 3
-    order = np.argsort(number * len(depth) + np.argsort(np.argsort(depth)))
+    order = np.lexsort((depth, number))  # by bin, and by depth within each bin
     bins, first, counts = np.unique(number[order], return_index=True, return_counts=True)
     position = first + quantile * (counts - 1)
     centres = ((bins + 0.5) * width).round(9)

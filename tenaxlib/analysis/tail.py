@@ -14,7 +14,7 @@ from tenaxlib.events.sample import Events
 from tenaxlib.models.base import check_sample
 from tenaxlib.models.smev import ranked, weibull_line
 
-CANDIDATES = tuple(step / 20 for step in range(19))
+_CANDIDATES = tuple(step / 20 for step in range(19))
 # The test is weak and often passes far lower, where light storms flatten the fitted tail.
 _LOWEST_CHOICE = 0.9
 
@@ -50,10 +50,7 @@ class TailTest:
         top = self.table.index[-1]
         quantile = top if self.threshold_quantile is None else self.threshold_quantile
         row = self.table.loc[quantile]
-        count = (
-            f"{row['below'] + row['above']} of {len(self.maxima)} annual maxima fall outside "
-            f"their {100 * self.level:g} % band ({row['above']} above, {row['below']} below)"
-        )
+        count = maxima_outside(self, row)
         if self.threshold_quantile is None:
             return f"No threshold fits a Weibull tail: at the highest quantile, {top:g}, {count}."
         return (
@@ -62,13 +59,24 @@ class TailTest:
         )
 
     def band(self, quantile: float) -> pd.DataFrame:
-        """`maxima`, with `lower` and `upper` in mm for the tail fitted from `quantile` up."""
+        """Return the band in which each annual maximum should fall.
+
+        Parameters
+        ----------
+        quantile : float
+            One of the candidate thresholds in `table`. The tail is fitted from this quantile up.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The table `maxima`, with `lower` and `upper` in mm.
+        """
         if quantile not in self.table.index:
             tested = ", ".join(f"{q:g}" for q in self.table.index)
             raise InputError(f"The quantile {quantile!r} was not tested. Choose one of {tested}.")
         scale, shape = self.table.loc[quantile, ["scale", "shape"]]
-        ends = {end: scale * self.maxima[end] ** (1 / shape) for end in ("lower", "upper")}
-        return self.maxima.assign(**ends)
+        band = {end: scale * self.maxima[end] ** (1 / shape) for end in ("lower", "upper")}
+        return self.maxima.assign(**band)
 
     def __repr__(self) -> str:
         return f"TailTest({self.verdict})"
@@ -93,18 +101,23 @@ def tail_test(
     Parameters
     ----------
     events : Events
+        The events of one duration. They need no temperature.
     quantiles : array_like, optional
         The candidate thresholds, as quantiles of the depths. By default the table shows 0, 0.05,
         ..., 0.9, but no threshold below 0.9 is chosen.
     level : float
         The share of the simulated records that each band holds.
-    simulations, seed : int
+    simulations : int
+        The number of records to simulate, from 100 up.
+    seed : int
+        The seed of the random numbers. The same seed gives the same result.
     paper : bool
         Choose among all the default candidates, as Marra et al. 2020 do.
 
     Returns
     -------
     TailTest
+        The chosen `threshold_quantile`, and the `table` of all the candidates.
 
     Examples
     --------
@@ -114,9 +127,11 @@ def tail_test(
     """
     lowest = _LOWEST_CHOICE if quantiles is None and not paper else 0.0
     if quantiles is None:
-        quantiles = CANDIDATES
+        quantiles = _CANDIDATES
     candidates = np.unique(check.floats("quantiles", quantiles).round(10)).tolist()
-    if not [check.fraction("A candidate quantile", q) for q in candidates]:
+    for quantile in candidates:
+        check.fraction("A candidate quantile", quantile)
+    if not candidates:
         raise InputError("quantiles is empty. Give candidate thresholds, such as [0.75, 0.9].")
     allowed = 1 - check.probability("level", level)
     simulations = check.whole("simulations", simulations, least=100)
@@ -148,15 +163,15 @@ def tail_test(
         reason = next(iter(untested.values()))
         if not rows:
             raise FitError(f"No threshold can be tested without the annual maxima. {reason}")
-        warn(
-            FitWarning, f"The tail test leaves out these quantiles: {', '.join(untested)}. {reason}"
-        )
+        left_out = ", ".join(untested)
+        warn(FitWarning, f"The tail test leaves out these quantiles: {left_out}. {reason}")
 
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("quantile")
     table["outside"] = (table["below"] + table["above"]) / len(ranks)
     table["rejected"] = table["outside"] > allowed + 1e-9
-    passing = table.index[~table["rejected"][::-1].cummax()[::-1]]
-    passing = passing[passing >= lowest]
+    # A candidate passes only if all those above it do.
+    highest_rejected = max(table.index[table["rejected"]], default=-1)
+    passing = table.index[(table.index > highest_rejected) & (table.index >= lowest)]
     maxima = pd.DataFrame(
         {"depth": depths, "rank": ranks, "lower": lower, "upper": upper},
         index=pd.Index(np.array(events.years)[year[is_maximum]], name="year"),
@@ -165,17 +180,6 @@ def tail_test(
     if result.threshold_quantile is None:
         warn(TailWarning, f"{result.verdict} Compare SMEV's return levels with another method's.")
     return result
-
-
-def _exponentials_at(ranks: Ints, count: int, records: int, rng: np.random.Generator) -> Floats:
-    """The values at `ranks` of sorted records of `count` standard exponentials.
-
-    The gaps between sorted uniform numbers are exponential draws divided by their sum. A run of
-    gaps is then one gamma draw, so the ranks in between need not be drawn at all.
-    """
-    gaps = np.diff(ranks, prepend=0, append=count + 1)
-    sums = rng.standard_gamma(gaps, (records, len(gaps))).cumsum(axis=1)
-    return -np.log1p(-sums[:, :-1] / sums[:, -1:])
 
 
 def passed_tail_test(events: Events, seed: int, paper: bool) -> TailTest:
@@ -188,3 +192,22 @@ def passed_tail_test(events: Events, seed: int, paper: bool) -> TailTest:
             "instead of --tail-test and compare the depths with another method's."
         )
     return test
+
+
+def maxima_outside(test: TailTest, row: pd.Series) -> str:
+    """Say how many maxima miss their band, for one row of the test's table."""
+    return (
+        f"{row['below'] + row['above']} of {len(test.maxima)} annual maxima fall outside "
+        f"their {100 * test.level:g} % band ({row['above']} above, {row['below']} below)"
+    )
+
+
+def _exponentials_at(ranks: Ints, count: int, records: int, rng: np.random.Generator) -> Floats:
+    """The values at `ranks` of sorted records of `count` standard exponentials.
+
+    The gaps between sorted uniform numbers are exponential draws divided by their sum. A run of
+    gaps is then one gamma draw, so the ranks in between need not be drawn at all.
+    """
+    gaps = np.diff(ranks, prepend=0, append=count + 1)
+    sums = rng.standard_gamma(gaps, (records, len(gaps))).cumsum(axis=1)
+    return -np.log1p(-sums[:, :-1] / sums[:, -1:])

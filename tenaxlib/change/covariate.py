@@ -51,10 +51,15 @@ class TemperatureGev(AnnualMaximumModel):
         Parameters
         ----------
         maxima : Events or array_like
-            As for `Gev.fit`.
+            The annual maxima in mm, or the events that hold them.
         temperature : pandas.Series or array_like
             One value (°C) for each year, such as its mean temperature. A Series is matched to
             Events, or to a Series of maxima, by the years in its index.
+
+        Returns
+        -------
+        TemperatureGev
+            The fitted model.
         """
         values = checked_maxima(maxima)
         labelled = maxima.annual_maxima() if isinstance(maxima, Events) else maxima
@@ -80,7 +85,18 @@ class TemperatureGev(AnnualMaximumModel):
         return math.expm1(self.a)
 
     def shifted(self, warming: float) -> Self:
-        """The same model in a climate that is warmer by `warming` (°C)."""
+        """Return the same model in a warmer climate.
+
+        Parameters
+        ----------
+        warming : float
+            The rise in the temperature of the year, in °C.
+
+        Returns
+        -------
+        TemperatureGev
+            The model with every depth multiplied by exp(a * warming).
+        """
         growth = math.exp(self.a * check.number("warming", warming))
         gev = self.gev
         model = type(self)(Gev(gev.location * growth, gev.scale * growth, gev.xi), self.a)
@@ -113,8 +129,8 @@ class TemperatureGev(AnnualMaximumModel):
         # Every replicate is referred to the mean temperature of the whole record.
         parameters = estimate(samples, "mle", (drawn - yearly.mean()) / spread)
         warming = float(np.sum(origin.shifts))
-        for found in zip(samples, drawn, parameters, strict=True):
-            model = attempt(self._from_fit, *found, spread)
+        for maxima, temperatures, fitted in zip(samples, drawn, parameters, strict=True):
+            model = attempt(self._from_fit, maxima, temperatures, fitted, spread)
             yield model if isinstance(model, FitError) else model.shifted(warming)
 
 

@@ -19,11 +19,23 @@ from tenaxlib.models.base import AnnualMaximumModel, checked_periods
 from tenaxlib.models.gev import Gev
 from tenaxlib.models.tcev import Tcev
 
-PERIODS = (2, 5, 10, 20, 50, 100)  # 1 / (1 - F) at the paper's six probabilities
+_PERIODS = (2, 5, 10, 20, 50, 100)  # 1 / (1 - F) at the paper's six probabilities
 
 
 def flat_increase(model: AnnualMaximumModel, increase: float) -> AnnualMaximumModel:
-    """`model` with every depth raised by the fraction `increase`: 0.2 for 20 %.
+    """Raise every depth of a model by the same fraction.
+
+    Parameters
+    ----------
+    model : model of the annual maximum
+        The present climate, such as a `Tenax` or a `Gev`.
+    increase : float
+        The fraction: 0.2 for 20 %.
+
+    Returns
+    -------
+    model of the annual maximum
+        The future climate. It has `return_level`, `return_period` and `cdf`.
 
     Examples
     --------
@@ -35,7 +47,21 @@ def flat_increase(model: AnnualMaximumModel, increase: float) -> AnnualMaximumMo
 
 
 def per_degree(model: AnnualMaximumModel, warming: float, rate: float = 0.07) -> AnnualMaximumModel:
-    """`model` with every depth raised by `rate`, compounded, for each °C of `warming`.
+    """Raise every depth of a model by a fixed rate for each degree of warming.
+
+    Parameters
+    ----------
+    model : model of the annual maximum
+        The present climate, such as a `Tenax` or a `Gev`.
+    warming : float
+        The rise in temperature, in °C.
+    rate : float
+        The growth per °C, which is compounded: 0.07 for 7 %.
+
+    Returns
+    -------
+    model of the annual maximum
+        The future climate. It has `return_level`, `return_period` and `cdf`.
 
     Examples
     --------
@@ -80,24 +106,25 @@ class Scaled(AnnualMaximumModel):
             yield model if isinstance(model, FitError) else type(self)(model, self.factor)
 
 
-def require_model(name: str, model: object) -> None:
-    if not isinstance(model, AnnualMaximumModel):
-        raise InputError(
-            f"{name} is a {type(model).__name__}. Give a model of the annual maximum, such as a "
-            "Tenax, Smev, Gev or Tcev."
-        )
-
-
-def _checked_fraction(name: str, value: float) -> float:
-    if not -1 < check.number(name, value) <= 1:
-        raise InputError(f"{name} is {value!r}. Give a fraction above -1 and up to 1: 0.2, not 20.")
-    return float(value)
-
-
 def change_factor(
-    present: AnnualMaximumModel, future: AnnualMaximumModel, periods: ArrayLike = PERIODS
+    present: AnnualMaximumModel, future: AnnualMaximumModel, periods: ArrayLike = _PERIODS
 ) -> Floats:
-    """C(F): the future return level over the present one, at `periods` = 1 / (1 - F).
+    """Return the change factor C(F): the future return level over the present one.
+
+    Parameters
+    ----------
+    present : model of the annual maximum
+        The present climate.
+    future : model of the annual maximum
+        The future climate. It may be a model of another kind.
+    periods : array_like
+        The return periods 1 / (1 - F), in years. The default is the paper's 2, 5, 10, 20, 50 and
+        100.
+
+    Returns
+    -------
+    numpy.ndarray
+        The factor at each period: 1.15 for an increase of 15 %.
 
     Examples
     --------
@@ -108,9 +135,7 @@ def change_factor(
     require_model("present", present)
     require_model("future", future)
     years = checked_periods(periods)
-    levels = present.return_level(years)
-    if np.any(levels <= 0):
-        raise InputError("A present return level is 0 mm, so it has no factor. Use longer periods.")
+    levels = _present_levels(present, years)
     return future.return_level(years) / levels
 
 
@@ -120,8 +145,10 @@ class GevChange:
 
     Parameters
     ----------
-    k, m : float
-        On Lambda and theta of De Luca's Eq. 5. C(F) tends to `m` for the rarest depths.
+    k : float
+        The factor on the number of storms, which is Lambda in De Luca's Eq. 5.
+    m : float
+        The factor on the scale theta. C(F) tends to `m` for the rarest depths.
 
     Examples
     --------
@@ -140,13 +167,28 @@ class GevChange:
         check.number("m", self.m, above=0)
 
     @classmethod
-    def fit(cls, present: Gev, factors: ArrayLike, *, periods: ArrayLike = PERIODS) -> Self:
-        """The `k` and `m` at the minimum of Eq. 4c. The arguments are as for `TcevChange.fit`."""
+    def fit(cls, present: Gev, factors: ArrayLike, *, periods: ArrayLike = _PERIODS) -> Self:
+        """Find the `k` and `m` that best give a curve of change factors (Eq. 4c).
+
+        Parameters
+        ----------
+        present : Gev
+            The present climate.
+        factors : array_like
+            The change factor at each of `periods`: 1.15 for an increase of 15 %.
+        periods : array_like
+            1 / (1 - F), in years. The default is the paper's 2, 5, 10, 20, 50 and 100.
+
+        Returns
+        -------
+        GevChange
+            The change with the least sum of absolute relative gaps.
+        """
         target, years = _checked_curve(factors, periods)
-        change_factor(present, cls().apply(present), years)  # raises if a level is 0
+        cls().apply(present)  # refuses any model but a Gev
         # C(F) = m + m ln(k) theta / x is a straight line in theta / x, and the line with the
         # least absolute gaps passes through two of the points.
-        ratio = present.scale / present.return_level(years)
+        ratio = present.scale / _present_levels(present, years)
         pairs = np.argwhere(years[:, None] < years)
         lines = [np.polyfit(ratio[pair], target[pair], 1) for pair in pairs]
         if not lines:
@@ -157,7 +199,18 @@ class GevChange:
         return cls(math.exp(slope / m), float(m))
 
     def apply(self, present: Gev) -> Gev:
-        """The future distribution."""
+        """Apply the change to a GEV.
+
+        Parameters
+        ----------
+        present : Gev
+            The present climate.
+
+        Returns
+        -------
+        Gev
+            The future climate.
+        """
         if not isinstance(present, Gev):
             raise InputError(f"present is a {type(present).__name__}. Give a Gev.")
         location = present.location + present.scale * math.log(self.k)
@@ -170,10 +223,15 @@ class TcevChange:
 
     Parameters
     ----------
-    k1, k2 : float
-        On `lambda1` and `lambda2`, the numbers of ordinary and of outlier events.
-    q, m : float
-        On `theta1` and `theta2`, their mean depths. C(F) tends to `m` for the rarest depths.
+    k1 : float
+        The factor on `lambda1`, the number of ordinary events.
+    k2 : float
+        The factor on `lambda2`, the number of outliers.
+    q : float
+        The factor on `theta1`, the mean depth of an ordinary event.
+    m : float
+        The factor on `theta2`, the mean depth of an outlier. C(F) tends to `m` for the rarest
+        depths.
 
     Examples
     --------
@@ -199,18 +257,27 @@ class TcevChange:
 
     @classmethod
     def fit(
-        cls, present: Tcev, factors: ArrayLike, *, q: float, m: float, periods: ArrayLike = PERIODS
+        cls, present: Tcev, factors: ArrayLike, *, q: float, m: float, periods: ArrayLike = _PERIODS
     ) -> Self:
-        """The `k1` and `k2` at the global minimum of `misfit`, for the given `q` and `m`.
+        """Find the `k1` and `k2` that best give a curve of change factors, for a given `q` and `m`.
 
         Parameters
         ----------
         present : Tcev
+            The present climate.
         factors : array_like
             The change factor at each of `periods`: 1.15 for an increase of 15 %.
-        q, m : float
+        q : float
+            The factor on the mean depth of an ordinary event.
+        m : float
+            The factor on the mean depth of an outlier.
         periods : array_like
             1 / (1 - F), in years. The default is the paper's 2, 5, 10, 20, 50 and 100.
+
+        Returns
+        -------
+        TcevChange
+            The change at the global minimum of `misfit`.
         """
         scaled = cls(1, 1, q, m).apply(present)
         target, years = _checked_curve(factors, periods)
@@ -219,8 +286,8 @@ class TcevChange:
                 "k1 and k2 cannot be told apart. They need a TCEV with two distinct components "
                 "(lambda2 > 0 and theta2 > theta1), and factors at two or more periods."
             )
-        change_factor(present, present, years)  # raises if a level is 0
-        k1, k2 = _search(scaled, target * present.return_level(years), -np.log1p(-1 / years))
+        future_depths = target * _present_levels(present, years)
+        k1, k2 = _search(scaled, future_depths, counts=-np.log1p(-1 / years))
         if min(k1, k2) < 1e-4:
             warn(
                 FitWarning,
@@ -230,7 +297,18 @@ class TcevChange:
         return cls(max(k1, 1e-12), k2, q, m)
 
     def apply(self, present: Tcev) -> Tcev:
-        """The future distribution."""
+        """Apply the change to a TCEV.
+
+        Parameters
+        ----------
+        present : Tcev
+            The present climate.
+
+        Returns
+        -------
+        Tcev
+            The future climate.
+        """
         if not isinstance(present, Tcev):
             raise InputError(f"present is a {type(present).__name__}. Give a Tcev.")
         theta1 = self.q * present.theta1
@@ -243,12 +321,39 @@ class TcevChange:
         return Tcev(self.k1 * present.lambda1, theta1, self.k2 * present.lambda2, theta2)
 
     def k_total(self, present: Tcev) -> float:
-        """The factor on the number of all events (Eq. 27)."""
+        """Return the factor on the number of all events (Eq. 27).
+
+        Parameters
+        ----------
+        present : Tcev
+            The present climate, which sets the shares of ordinary events and outliers.
+
+        Returns
+        -------
+        float
+            The future number of events a year over the present one.
+        """
         future = self.apply(present)
         return (future.lambda1 + future.lambda2) / (present.lambda1 + present.lambda2)
 
-    def misfit(self, present: Tcev, factors: ArrayLike, periods: ArrayLike = PERIODS) -> float:
-        """S of Eq. 4c: the sum of the absolute relative gaps between our C(F) and `factors`."""
+    def misfit(self, present: Tcev, factors: ArrayLike, periods: ArrayLike = _PERIODS) -> float:
+        """Measure how far this change lies from a curve of change factors.
+
+        Parameters
+        ----------
+        present : Tcev
+            The present climate.
+        factors : array_like
+            The change factor at each of `periods`: 1.15 for an increase of 15 %.
+        periods : array_like
+            1 / (1 - F), in years.
+
+        Returns
+        -------
+        float
+            S of Eq. 4c: the sum of the absolute relative gaps between this change's C(F) and
+            `factors`.
+        """
         target, years = _checked_curve(factors, periods)
         return float(np.abs(change_factor(present, self.apply(present), years) / target - 1).sum())
 
@@ -261,7 +366,17 @@ class TcevChange:
         """
         if not (self.k1 < 1 < self.k2 and 1 <= self.q <= self.m):
             return None
-        return 1 + int(self.m > self.q) + 2 * int(self.q > 1)
+        if self.q == 1:
+            return 1 if self.m == 1 else 2
+        return 3 if self.m == self.q else 4
+
+
+def require_model(name: str, model: object) -> None:
+    if not isinstance(model, AnnualMaximumModel):
+        raise InputError(
+            f"{name} is a {type(model).__name__}. Give a model of the annual maximum, such as a "
+            "Tenax, Smev, Gev or Tcev."
+        )
 
 
 def _checked_curve(factors: ArrayLike, periods: ArrayLike) -> tuple[Floats, Floats]:
@@ -274,6 +389,19 @@ def _checked_curve(factors: ArrayLike, periods: ArrayLike) -> tuple[Floats, Floa
     if ((target <= 0) | (target >= 5)).any():
         raise InputError("factors must be ratios above 0 and below 5. Give 1.15, not 15 or 115.")
     return target, years
+
+
+def _checked_fraction(name: str, value: float) -> float:
+    if not -1 < check.number(name, value) <= 1:
+        raise InputError(f"{name} is {value!r}. Give a fraction above -1 and up to 1: 0.2, not 20.")
+    return float(value)
+
+
+def _present_levels(present: AnnualMaximumModel, periods: Floats) -> Floats:
+    levels = present.return_level(periods)
+    if np.any(levels <= 0):
+        raise InputError("A present return level is 0 mm, so it has no factor. Use longer periods.")
+    return levels
 
 
 def _search(model: Tcev, depths: Floats, counts: Floats) -> tuple[float, float]:
@@ -294,12 +422,12 @@ def _search(model: Tcev, depths: Floats, counts: Floats) -> tuple[float, float]:
     lines = rates / counts[:, None]  # line i: lines[i] @ k = 1
     pairs = lines[np.array(list(itertools.combinations(range(len(lines)), 2)))]
     crossings = np.linalg.pinv(pairs) @ np.ones(2)
+    # Each line is followed from where it meets one axis to where it meets the other.
     along = np.linspace([0, 1], [1, 0], 200)[:, None] / np.maximum(lines, 1e-100)
     between = (along[::5, :, None] + along[::5, None]) / 2
     points = np.vstack([crossings, along.reshape(-1, 2), between.reshape(-1, 2)])
     points = points[(points >= 0).all(axis=1) & points.any(axis=1)]
     start = points[misfit(points).argmin()]
-    best = optimize.minimize(
-        misfit, start, method="Nelder-Mead", options={"xatol": 1e-6, "fatol": 1e-10}
-    )
+    tolerances = {"xatol": 1e-6, "fatol": 1e-10}
+    best = optimize.minimize(misfit, start, method="Nelder-Mead", options=tolerances)
     return abs(float(best.x[0])), abs(float(best.x[1]))

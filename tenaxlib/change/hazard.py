@@ -27,8 +27,10 @@ class Evolution:
 
     Parameters
     ----------
-    present, future : models of the annual maximum
-        Two of the same kind, or a model and its `flat_increase` or `per_degree`.
+    present : model of the annual maximum
+        The climate of year 0.
+    future : model of the annual maximum
+        A model of the same kind as `present`, or its `flat_increase` or `per_degree`.
     years : int
         The year in which `future` is reached. Over a life of 100 years, the paper's evolution E1
         is `years=100`, and E2 is `years=70`.
@@ -53,17 +55,39 @@ class Evolution:
         _blend(self.present, self.future, 0.5)  # raises if there is no line between the two
 
     def at(self, year: float) -> AnnualMaximumModel:
-        """The distribution of the maximum in `year`."""
+        """Return the climate of one year.
+
+        Parameters
+        ----------
+        year : float
+            The number of years from the present.
+
+        Returns
+        -------
+        model of the annual maximum
+            The distribution of that year's maximum.
+        """
         share = check.number("year", year) / self.years
         if 0 < share < 1:
             return _blend(self.present, self.future, share)
         return self.present if share <= 0 else self.future
 
-    def hazard(self, depth: ArrayLike, life: int, *, include_year_zero: bool = False) -> Any:
-        """The probability that `depth` (mm) is exceeded in at least one of years 1 to `life`.
+    def hazard(self, depth: ArrayLike, life: int, *, include_year_zero: bool = False) -> Floats:
+        """Return the probability that a depth is exceeded during the design life (Eq. 23).
 
-        Eq. 23 as printed also multiplies in year 0, one year more than Eq. 24 does;
-        `include_year_zero` does the same.
+        Parameters
+        ----------
+        depth : float or array_like
+            The depth, in mm.
+        life : int
+            The design life, in years. It covers the years 1 to `life`.
+        include_year_zero : bool
+            Also count year 0, as Eq. 23 does as printed. That is one year more than Eq. 24 counts.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The probability of at least one exceedance, for each depth.
         """
         life = check.whole("life", life, least=1)
         depths = check.floats("depth", depth)
@@ -75,45 +99,98 @@ class Evolution:
             total += self.present.log_cdf(depths.ravel())
         return np.abs(np.expm1(total)).reshape(depths.shape)[()]
 
-    def stationary_hazard(self, depth: ArrayLike, life: int) -> Any:
-        """The same probability if the present climate stayed (Eq. 24)."""
+    def stationary_hazard(self, depth: ArrayLike, life: int) -> Floats:
+        """Return the `hazard` that there would be if the present climate stayed (Eq. 24).
+
+        Parameters
+        ----------
+        depth : float or array_like
+            The depth, in mm.
+        life : int
+            The design life, in years.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The probability of at least one exceedance, for each depth.
+        """
         return Evolution(self.present, self.present, 1).hazard(depth, life)
 
-    def hazard_change(self, depth: ArrayLike, life: int, *, include_year_zero: bool = False) -> Any:
-        """`hazard` minus `stationary_hazard` (Eq. 25)."""
+    def hazard_change(
+        self, depth: ArrayLike, life: int, *, include_year_zero: bool = False
+    ) -> Floats:
+        """Return how much the change of climate adds to the hazard (Eq. 25).
+
+        Parameters
+        ----------
+        depth : float or array_like
+            The depth, in mm.
+        life : int
+            The design life, in years.
+        include_year_zero : bool
+            Whether `hazard` also counts year 0.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            `hazard` minus `stationary_hazard`, for each depth.
+        """
         changing = self.hazard(depth, life, include_year_zero=include_year_zero)
         return changing - self.stationary_hazard(depth, life)
 
-    def return_period(self, depth: ArrayLike) -> Any:
-        """The time (years) in which one year is expected to exceed `depth` (mm); Eq. 1.
+    def return_period(self, depth: ArrayLike) -> Floats:
+        """Return the time in which one year is expected to exceed a depth (Eq. 1).
 
         The last year counts in part, so a climate that does not change gives the usual period.
+
+        Parameters
+        ----------
+        depth : float or array_like
+            The depth, in mm.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The return period of each depth, in years.
         """
         depths = check.floats("depth", depth)
         risks = np.abs(np.expm1(self._log_cdfs(depths.ravel(), self.years)))
         expected = risks.cumsum(axis=0)
+        # The year in which the expected count reaches 1, or else the year when the change ends.
         last = (expected[:-1] < 1).sum(axis=0)
         columns = np.arange(depths.size)
         with np.errstate(divide="ignore", over="ignore"):
             periods = last + 1 + (1 - expected[last, columns]) / risks[last, columns]
         return periods.reshape(depths.shape)[()]
 
-    def return_level(self, period: ArrayLike) -> Any:
-        """The depth (mm) that one of the next `period` years is expected to exceed."""
+    def return_level(self, period: ArrayLike) -> Floats:
+        """Return the depth that one of the next `period` years is expected to exceed.
+
+        Parameters
+        ----------
+        period : float or array_like
+            The return period, in years.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The depth for each period, in mm.
+        """
         return np.vectorize(self._return_level, otypes=[float])(checked_periods(period))[()]
 
     def _return_level(self, period: float) -> float:
         models = self._models[: math.ceil(period)]
+        # The last model stands for all the years that are left, or for a part of one.
         weights = np.append(np.ones(len(models) - 1), period - len(models) + 1)
 
         def surplus(depth: float) -> float:
             risks = -np.expm1(self._log_cdfs(np.array([depth]), len(models))[:, 0])
             return float(risks @ weights - 1)
 
-        own = [model.return_level(period) for model in models]  # the answer lies among these
-        if surplus(0.999 * min(own)) <= 0:
-            return min(own)
-        return optimize.brentq(surplus, 0.999 * min(own), 1.001 * max(own), rtol=1e-10)
+        levels = [model.return_level(period) for model in models]  # the answer lies among these
+        if surplus(0.999 * min(levels)) <= 0:
+            return min(levels)
+        return optimize.brentq(surplus, 0.999 * min(levels), 1.001 * max(levels), rtol=1e-10)
 
     @functools.cached_property
     def _models(self) -> list[AnnualMaximumModel]:
@@ -126,10 +203,10 @@ class Evolution:
 
 def _blend(start: Any, end: Any, share: float) -> Any:
     """The model, or the part of a model, whose numbers lie `share` of the way to `end`."""
-    if isinstance(start, Scaled) != isinstance(end, Scaled):
-        start, end = (
-            each if isinstance(each, Scaled) else Scaled(each, 1) for each in (start, end)
-        )
+    if isinstance(end, Scaled) and not isinstance(start, Scaled):
+        start = Scaled(start, 1)
+    if isinstance(start, Scaled) and not isinstance(end, Scaled):
+        end = Scaled(end, 1)
     if start is end:
         return start
     if isinstance(start, numbers.Real) and isinstance(end, numbers.Real):
@@ -137,9 +214,7 @@ def _blend(start: Any, end: Any, share: float) -> Any:
     if type(start) is type(end):
         if dataclasses.is_dataclass(start) and not isinstance(start, type):
             names = [field.name for field in dataclasses.fields(start) if field.init]
-            parts = {
-                name: _blend(getattr(start, name), getattr(end, name), share) for name in names
-            }
+            parts = {key: _blend(getattr(start, key), getattr(end, key), share) for key in names}
             return dataclasses.replace(start, **parts)
         if isinstance(start, tuple) and len(start) == len(end):
             return tuple(_blend(a, b, share) for a, b in zip(start, end, strict=True))

@@ -2,7 +2,7 @@
 
 import functools
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from tenaxlib.errors.checks import Duration
 from tenaxlib.errors.text import spell
 from tenaxlib.events.sample import Events, UndatedEvents
 
-FOLDER = Path(__file__).parent / "gauges"
+_FOLDER = Path(__file__).parent / "gauges"
 _COVARIATES = {"air": "temperature", "dew-point": "dew_point"}
 
 
@@ -57,8 +57,10 @@ def observed_events(
         the paper's gauge, whose 10-minute events are digitised: see Notes.
     duration : str or timedelta, optional
         One of the gauge's durations, from its step, which is the default, to 24 h.
-    covariate, min_storm
-        As for `ordinary_events`.
+    covariate : {"air", "dew-point", None}
+        The temperature that each event gets. With None the events have no temperature.
+    min_storm : str or timedelta
+        Storms that are shorter than this are left out.
 
     Returns
     -------
@@ -121,6 +123,11 @@ def observed_network(*names: str | int) -> dict[str, dict[str, Events]]:
         Networks, such as "Netherlands", "Santa Catarina" and "Franconia", or single gauges.
         `observed_gauges` lists both, and can be given to `design` as the `positions`.
 
+    Returns
+    -------
+    dict
+        For each gauge's identifier, a dict of its `Events` by duration.
+
     Examples
     --------
     >>> gauges = tx.datasets.observed_network("Santa Catarina")
@@ -142,19 +149,21 @@ def observed_network(*names: str | int) -> dict[str, dict[str, Events]]:
 def _aadorf(duration: Duration | None, covariate: str | None, min_storm: Duration) -> Events:
     length = 600 if duration is None else check.seconds("duration", duration)
     shortest = check.seconds("min_storm", min_storm, zero=True)
-    if (length, shortest) != (600, 1800) or covariate not in ("air", None):
+    if length != 600 or shortest != 1800 or covariate not in ("air", None):
         raise InputError(
             "Aadorf's digitised events are those of 10min, with the air temperature and storms of "
             "30 minutes or more. For others, download its series with 'tenax fetch aadorf'."
         )
-    table = pd.read_csv(FOLDER / "aadorf_events.csv", comment="#")
-    maxima = pd.read_csv(FOLDER / "aadorf_maxima.csv", comment="#", index_col="year")["depth"]
+    table = pd.read_csv(_FOLDER / "aadorf_events.csv", comment="#")
+    maxima = pd.read_csv(_FOLDER / "aadorf_maxima.csv", comment="#", index_col="year")["depth"]
     return UndatedEvents(table if covariate else table[["depth"]], maxima, "10min")
 
 
 def _table(gauge: str, duration: str, paper: bool) -> pd.DataFrame:
     """Every storm, with its `temperature` and `dew_point` where the gauge measures them."""
-    storms = _groups().get_group((gauge, check.seconds("duration", duration) // 60))
+    storms = _storms()
+    minutes = check.seconds("duration", duration) // 60
+    storms = storms[(storms["gauge"] == gauge) & (storms["minutes"] == minutes)]
     if not storms["paper"].all():  # a second set is stored only where the default rules differ
         storms = storms[storms["paper"] == paper]
     measured = [column for column in _COVARIATES.values() if _gauges().at[gauge, column] > 0]
@@ -162,6 +171,7 @@ def _table(gauge: str, duration: str, paper: bool) -> pd.DataFrame:
 
 
 def _identifier(gauge: str | int) -> str:
+    """The gauge's identifier as the tables spell it, whatever its case."""
     known = {identifier.lower(): identifier for identifier in _gauges().index}
     if str(gauge).lower() not in known:
         raise InputError(
@@ -175,18 +185,13 @@ def _identifier(gauge: str | int) -> str:
 @functools.cache
 def _storms() -> pd.DataFrame:
     """A row for each gauge, duration and storm, however short the storm."""
-    storms = pd.read_parquet(FOLDER / "storms.parquet")
+    storms = pd.read_parquet(_FOLDER / "storms.parquet")
     return storms.assign(month=storms["end"].dt.month)
 
 
 @functools.cache
-def _groups() -> Any:
-    return _storms().groupby(["gauge", "minutes"], observed=True)
-
-
-@functools.cache
 def _gauges() -> pd.DataFrame:
-    gauges = pd.read_csv(FOLDER / "gauges.csv", comment="#", dtype={"gauge": str}, index_col=0)
+    gauges = pd.read_csv(_FOLDER / "gauges.csv", comment="#", dtype={"gauge": str}, index_col=0)
     storms = _storms().query("paper").groupby("gauge", observed=True)
     gauges["years"] = storms["year"].nunique()
     gauges["first_year"] = storms["year"].min()
@@ -195,5 +200,5 @@ def _gauges() -> pd.DataFrame:
         gauges.loc[gauge, "durations"] = " ".join(spell(60 * int(each)) for each in lengths)
     for column in _COVARIATES.values():
         gauges[column] = storms[column].count() / storms.size()
-    terms = pd.read_csv(FOLDER / "terms.csv", comment="#", index_col="network")
+    terms = pd.read_csv(_FOLDER / "terms.csv", comment="#", index_col="network")
     return gauges.join(terms, on="network")

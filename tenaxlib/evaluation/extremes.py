@@ -1,5 +1,7 @@
 """Peaks over a threshold (Section 2 of the paper), their clusters (3d) and cycles (Eq. C1)."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -18,27 +20,34 @@ from tenaxlib.evaluation.steps import (
     step_of,
     warn_of_gaps,
 )
+from tenaxlib.record import stamps
 from tenaxlib.record.quality import HOUR
 from tenaxlib.record.record import Record
-from tenaxlib.record.stamps import (
-    commonest_spacing,
-    epoch_seconds,
-    in_order,
-    months_of,
-    require_grid,
-)
 
 SHORTEST_GAP = 12 * HOUR  # between clusters of peaks, unless the user gives one
 SEASONS = pd.Index(["DJF", "MAM", "JJA", "SON"], name="season")
 HOURS = pd.RangeIndex(24, name="hour")
-PSEUDOCOUNT = 0.5
+_PSEUDOCOUNT = 0.5
 
 
 def wet_quantile(rain: RainSeries, quantile: float = 0.99, duration: Duration = "1h") -> float:
-    """The depth (mm) above which lies a share 1 - `quantile` of the wet windows.
+    """Return a quantile of the depths in the wet windows.
 
-    A window is wet from 0.1 mm up. Windows of whole hours move by the clock hour. The result
-    is the smallest depth at which the empirical distribution passes `quantile`.
+    A window is wet from 0.1 mm up. Windows of whole hours move by the clock hour.
+
+    Parameters
+    ----------
+    rain : Record or pandas.Series
+        The depth in each step, in mm.
+    quantile : float
+        The share of the wet windows that lie below the result.
+    duration : str or timedelta
+        The length of a window, such as "1h".
+
+    Returns
+    -------
+    float
+        The smallest depth at which the empirical distribution passes `quantile`, in mm.
 
     Examples
     --------
@@ -70,10 +79,13 @@ def peaks_over_threshold(
     Parameters
     ----------
     rain : Record or pandas.Series
-    duration : str
+        The depth in each step, in mm.
+    duration : str or timedelta
+        The length of the window over which the rain is summed, such as "1h".
     threshold : float, optional
         In mm. The default is `wet_quantile(rain, quantile, duration)`.
     quantile : float
+        The quantile of the wet windows that serves as the threshold, if none is given.
     gap : str, optional
         This long without an exceedance ends a cluster. The default is the duration, and at
         least 12 hours.
@@ -93,9 +105,11 @@ def peaks_over_threshold(
     steps, sums = _windows(rain, duration)
     if threshold is None:
         threshold = wet_quantile_of(sums, quantile)
-    quiet = max(check.seconds("duration", duration), SHORTEST_GAP)
-    quiet = quiet if gap is None else check.seconds("gap", gap)
-    places = peaks_of(sums, check.number("threshold", threshold), -(-quiet // steps.step))
+    if gap is None:
+        quiet = max(check.seconds("duration", duration), SHORTEST_GAP)
+    else:
+        quiet = check.seconds("gap", gap)
+    places = peaks_of(sums, check.number("threshold", threshold), math.ceil(quiet / steps.step))
     return steps.table(places, sums[places])
 
 
@@ -103,14 +117,9 @@ def peaks_of(sums: Floats, threshold: float, run: int) -> Ints:
     """The position of each cluster's peak."""
     above = np.flatnonzero(sums > threshold)
     opens = opens_cluster(above, run)
-    return above[np.lexsort((-sums[above], opens.cumsum()))][opens]
-
-
-def _windows(rain: RainSeries, duration: Duration) -> tuple[Steps, Floats]:
-    record, length = as_record(rain), check.seconds("duration", duration)
-    steps = Steps(record, step_of(record, sliding=length % HOUR > 0))
-    warn_of_gaps(record)
-    return steps, steps.sums(length)
+    # Sorted by cluster and then by falling depth, each cluster opens with its peak.
+    order = np.lexsort((-sums[above], opens.cumsum()))
+    return above[order][opens]
 
 
 def opens_cluster(positions: Ints, run: int) -> Flags:
@@ -134,19 +143,26 @@ def extremal_index(series: Record | ArrayLike, threshold: float = 5.0, run: int 
     run : int
         A cluster ends after this many steps in a row that do not exceed the threshold.
 
+    Returns
+    -------
+    float
+        The extremal index, above 0 and up to 1.
+
     Examples
     --------
     >>> tx.evaluation.extremal_index([0, 6, 7, 0, 8, 0, 0, 0, 9], threshold=5.0, run=3)
     0.5
     """
-    threshold, run = check.number("threshold", threshold), check.whole("run", run, least=1)
+    threshold = check.number("threshold", threshold)
+    run = check.whole("run", run, least=1)
     given = series.rain if isinstance(series, Record) else series
     places = None  # how many steps after the first each value lies
     if isinstance(given, pd.Series) and isinstance(given.index, pd.DatetimeIndex):
-        given = in_order(given, "series")
+        given = stamps.in_order(given, "series")
         if len(given) > 1:
-            step, times = commonest_spacing(given.index), epoch_seconds(given.index)
-            require_grid(given.index, step)
+            step = stamps.commonest_spacing(given.index)
+            times = stamps.epoch_seconds(given.index)
+            stamps.require_grid(given.index, step)
             places = (times - times[0]) // step
     try:
         values = check.unmasked(given)
@@ -162,26 +178,33 @@ def extremal_index(series: Record | ArrayLike, threshold: float = 5.0, run: int 
     if isinstance(series, Record):  # it knows the days that a model's calendar does not have
         absent, _ = gaps_of(series)
     if absent:
-        warn(
-            MissingDataWarning,
-            f"{counted(absent, 'missing step', 'count')} as below the "
-            "threshold, which may split clusters.",
-        )
+        steps = counted(absent, "missing step", "count")
+        warn(MissingDataWarning, f"{steps} as below the threshold, which may split clusters.")
     return float(opens_cluster(positions, run).mean())
 
 
 def season_of(ends: Ints) -> Ints:
-    return (months_of(ends - 1) + 1) % 12 // 3
+    """The position in `SEASONS` of each window, from its end in seconds since 1970."""
+    return (stamps.months_of(ends - 1) + 1) % 12 // 3
 
 
 def hour_of(ends: Ints) -> Ints:
+    """The hour of the day in which each window's last second falls."""
     return (ends - 1) // HOUR % 24
 
 
 def seasonal_cycle(times: ArrayLike) -> pd.Series:
     """How many extremes fall in each season, from December-February to September-November.
 
-    `times` are the ends of their windows, such as the `time` column of `annual_maxima`.
+    Parameters
+    ----------
+    times : array_like of time stamps
+        The ends of the extremes' windows, such as the `time` column of `annual_maxima`.
+
+    Returns
+    -------
+    pandas.Series
+        The counts for "DJF", "MAM", "JJA" and "SON".
 
     Examples
     --------
@@ -194,8 +217,16 @@ def seasonal_cycle(times: ArrayLike) -> pd.Series:
 def daily_cycle(times: ArrayLike) -> pd.Series:
     """How many extremes fall in each hour of the day; in UTC if the times have a time zone.
 
-    `times` are the ends of their windows. Hour 14 runs from 14:00 to 15:00, so it holds the
-    rain that is stamped 15:00.
+    Parameters
+    ----------
+    times : array_like of time stamps
+        The ends of the extremes' windows, such as the `time` column of `annual_maxima`.
+
+    Returns
+    -------
+    pandas.Series
+        The counts for the hours 0 to 23. Hour 14 runs from 14:00 to 15:00, so it holds the rain
+        that is stamped 15:00.
 
     Examples
     --------
@@ -206,7 +237,7 @@ def daily_cycle(times: ArrayLike) -> pd.Series:
 
 
 def kl_divergence(
-    observed: ArrayLike, simulated: ArrayLike, pseudocount: float = PSEUDOCOUNT
+    observed: ArrayLike, simulated: ArrayLike, pseudocount: float = _PSEUDOCOUNT
 ) -> float:
     """The Kullback-Leibler divergence, the sum of f ln(f / g), between two sets of counts.
 
@@ -215,12 +246,20 @@ def kl_divergence(
 
     Parameters
     ----------
-    observed, simulated : array
-        Counts, not shares, in the same bins.
+    observed : array_like
+        The observed count in each bin, such as the result of `daily_cycle`. Give counts, not
+        shares.
+    simulated : array_like
+        The simulated counts in the same bins.
     pseudocount : float
         Added to every bin of both, so that an empty bin gives a finite result. With 0, a bin
         that is empty in `observed` adds nothing, and one that is empty in `simulated` alone
         makes the result infinite.
+
+    Returns
+    -------
+    float
+        The divergence, which is 0 if the shares are the same.
 
     Examples
     --------
@@ -229,7 +268,8 @@ def kl_divergence(
     >>> tx.evaluation.kl_divergence([5, 5], [10, 0], pseudocount=0)
     inf
     """
-    f, g = check.floats("observed", observed), check.floats("simulated", simulated)
+    f = check.floats("observed", observed)
+    g = check.floats("simulated", simulated)
     if f.ndim != 1 or f.shape != g.shape:
         raise InputError("Give two lists of counts with the same bins.")
     if check.number("pseudocount", pseudocount) < 0:
@@ -241,9 +281,10 @@ def kl_divergence(
     return float(divergences(f, g, pseudocount))
 
 
-def divergences(observed: Floats, simulated: Floats, pseudocount: float = PSEUDOCOUNT) -> Floats:
+def divergences(observed: Floats, simulated: Floats, pseudocount: float = _PSEUDOCOUNT) -> Floats:
     """`kl_divergence` along the last axis."""
-    f, g = observed + pseudocount, simulated + pseudocount
+    f = observed + pseudocount
+    g = simulated + pseudocount
     return special.rel_entr(f / f.sum(-1, keepdims=True), g / g.sum(-1, keepdims=True)).sum(-1)
 
 
@@ -251,4 +292,12 @@ def _seconds(times: ArrayLike) -> Ints:
     index = pd.Index(times if np.ndim(times) == 1 else [])
     if not isinstance(index, pd.DatetimeIndex) or index.hasnans:
         raise InputError("times must be a list of time stamps, such as the extremes' time column.")
-    return epoch_seconds(index)
+    return stamps.epoch_seconds(index)
+
+
+def _windows(rain: RainSeries, duration: Duration) -> tuple[Steps, Floats]:
+    record = as_record(rain)
+    length = check.seconds("duration", duration)
+    steps = Steps(record, step_of(record, sliding=length % HOUR > 0))
+    warn_of_gaps(record)
+    return steps, steps.sums(length)

@@ -1,4 +1,8 @@
-"""Annual maxima (Section 2 of the paper): their trend (4c), bias (5) and likeness in space."""
+"""Annual maxima (Section 2 of the paper): their trend (4c), their bias (5) and their madogram.
+
+The madogram (Eqs. 7 and 8) says how alike the maxima of two sites are. Pairs of sites always come
+in the order of `np.triu_indices`.
+"""
 
 import warnings
 from collections.abc import Iterable, Sequence
@@ -20,11 +24,15 @@ from tenaxlib.events.years import largest_of_each_year
 from tenaxlib.models.gev import Gev
 from tenaxlib.record.quality import HOUR
 
-DURATIONS = ("1h", "2h", "6h", "12h", "24h", "48h", "72h")
+_DURATIONS = ("1h", "2h", "6h", "12h", "24h", "48h", "72h")
+FEWEST_SHARED = 8  # years that two sites need in common for a madogram
 
 
 def annual_maxima(
-    rain: RainSeries, durations: Duration | Iterable[Duration] = DURATIONS, *, sliding: bool = False
+    rain: RainSeries,
+    durations: Duration | Iterable[Duration] = _DURATIONS,
+    *,
+    sliding: bool = False,
 ) -> pd.DataFrame:
     """The largest depth of each calendar year, for each duration.
 
@@ -36,6 +44,7 @@ def annual_maxima(
     Parameters
     ----------
     rain : Record or pandas.Series
+        The depth in each step, in mm.
     durations : str or list of str
         The default is the paper's seven, from 1 to 72 hours.
     sliding : bool
@@ -85,13 +94,14 @@ def maxima_of(steps: Steps, lengths: Sequence[int]) -> pd.DataFrame:
     # The lone stamp that closes the year before does not make a year.
     known = pd.Series(steps.depth).groupby(steps.year).count()
     years = known.index[known > 1]
-    counted = np.isin(steps.year, years)
+    in_years = np.isin(steps.year, years)
     places = np.zeros((len(years), len(lengths)), np.int64)
     depths = np.zeros(places.shape)
     for k, length in enumerate(lengths):
-        sums = np.where(counted, steps.sums(length), np.nan)
+        sums = np.where(in_years, steps.sums(length), np.nan)
         places[:, k] = largest_of_each_year(steps.year, sums)
         depths[:, k] = sums[places[:, k]]
+    # The rule for gaps, which `annual_maxima` describes. Rows are years, and columns durations.
     low = depths < pd.DataFrame(depths).quantile(0.4).to_numpy()
     lost = low & (steps.missing[years].to_numpy()[:, None] > 1 / 3)
     kept = ~lost & (7 * lost.sum(axis=1, keepdims=True) < 3 * len(lengths))
@@ -103,7 +113,8 @@ def maxima_of(steps: Steps, lengths: Sequence[int]) -> pd.DataFrame:
 def checked_maxima(maxima: pd.DataFrame, name: str = "maxima") -> Floats:
     """The years, durations and depths of a table of annual maxima."""
     columns = numeric_columns(maxima, name, ["year", "hours", "depth"], "as annual_maxima returns")
-    if (columns[1] <= 0).any() or (columns[2] < 0).any():
+    _, hours, depth = columns
+    if (hours <= 0).any() or (depth < 0).any():
         raise InputError(f"{name} holds a negative depth, or a duration that is not above zero.")
     return columns
 
@@ -135,7 +146,9 @@ def mann_kendall(values: ArrayLike, years: ArrayLike | None = None) -> pd.Series
         raise InputError("Give four or more values, each from a different year.")
     first, second = np.triu_indices(len(x), 1)
     slopes = (x[second] - x[first]) / (t[second] - t[first])
-    score, n, ties = np.sign(slopes).sum(), len(x), np.unique(x, return_counts=True)[1]
+    score = np.sign(slopes).sum()
+    n = len(x)
+    _, ties = np.unique(x, return_counts=True)
     variance = (n * (n - 1) * (2 * n + 5) - np.sum(ties * (ties - 1) * (2 * ties + 5))) / 18
     p_value = 2 * stats.norm.sf((abs(score) - 1) / np.sqrt(variance)) if score else 1.0
     return pd.Series({"tau": score / len(slopes), "p_value": p_value, "slope": np.median(slopes)})
@@ -146,8 +159,10 @@ def compare_maxima(observed: pd.DataFrame, simulated: pd.DataFrame) -> pd.DataFr
 
     Parameters
     ----------
-    observed, simulated : pandas.DataFrame
-        As `annual_maxima` returns. Their years need not be the same.
+    observed : pandas.DataFrame
+        The gauge's `year`, `hours` and `depth` (mm), as `annual_maxima` returns.
+    simulated : pandas.DataFrame
+        The model's maxima, in the same form. Its years need not be the gauge's.
 
     Returns
     -------
@@ -166,69 +181,19 @@ def compare_maxima(observed: pd.DataFrame, simulated: pd.DataFrame) -> pd.DataFr
     """
     _, hours, depths = checked_maxima(observed, "observed")
     _, other_hours, other_depths = checked_maxima(simulated, "simulated")
-    shared, rows = np.intersect1d(hours, other_hours), []
+    shared = np.intersect1d(hours, other_hours)
     if not shared.size:
         raise InputError("The two tables share no duration. Take maxima of the same durations.")
+    rows = []
     for duration in shared:
-        x, y = depths[hours == duration], other_depths[other_hours == duration]
+        x = depths[hours == duration]
+        y = other_depths[other_hours == duration]
         with warnings.catch_warnings():  # SciPy's exact p-value can round to just above one
             warnings.filterwarnings("ignore", "ks_2samp: Exact calculation unsuccessful")
             test = stats.ks_2samp(x, y)
         rows.append([x.mean(), y.mean(), y.mean() - x.mean(), test.statistic, test.pvalue])
     columns = ["observed", "simulated", "bias", "ks", "p_value"]
     return pd.DataFrame(rows, pd.Index(shared, name="hours"), columns)
-
-
-# How alike the annual maxima of two sites are: the madogram (Eqs. 7 and 8 of the paper).
-
-FEWEST_SHARED = 8  # years
-
-
-def distances(coordinates: pd.DataFrame, sites: pd.Index) -> Floats:
-    """The distance in km within each pair of sites, in the order of `np.triu_indices`."""
-    on_globe = {"latitude", "longitude"} <= set(getattr(coordinates, "columns", ()))
-    columns = ["latitude", "longitude"] if on_globe else ["x_km", "y_km"]
-    if isinstance(coordinates, pd.DataFrame):
-        if coordinates.index.has_duplicates:
-            raise InputError("coordinates lists a site twice. Give one row for each site.")
-        absent = [site for site in sites if site not in coordinates.index]
-        if absent:
-            raise InputError(f"coordinates has no row for {absent}. Index it by the sites' names.")
-        coordinates = coordinates.loc[sites]
-    a, b = numeric_columns(coordinates, "coordinates", columns, "or latitude and longitude")
-    i, j = np.triu_indices(len(sites), 1)
-    if not on_globe:
-        return np.hypot(a[i] - a[j], b[i] - b[j])
-    if (np.abs(a) > 90).any() or (np.abs(b) > 360).any():
-        raise InputError("latitude or longitude is out of range. Give them in decimal degrees.")
-    places = np.column_stack([a, b])
-    return kilometres(places, places)[i, j]
-
-
-def shared_years(values: Floats) -> Flags:
-    """For each year (row) and each pair of sites (column), whether both have a maximum."""
-    i, j = np.triu_indices(values.shape[1], 1)
-    return ~np.isnan(values[:, i] + values[:, j])
-
-
-def binned(values: Floats, members: Flags, margins: str = "ranks") -> Estimate:
-    """The mean madogram of the pairs that each row of `members` picks. Years are rows."""
-    used = members.any(axis=0)
-    i, j = (sites[used] for sites in np.triu_indices(values.shape[1], 1))
-    shared = shared_years(values)[:, used]
-    years = shared.any(axis=1)
-    pairs, shared = np.array([values[:, i], values[:, j]])[:, years], shared[years]
-
-    def measure(kept: Flags) -> Floats:
-        both = shared & kept[:, None]
-        count, levels = both.sum(axis=0), pairs
-        if margins == "ranks":
-            # Two independent rankings of M years differ by (M² - 1) / 3M on average.
-            levels = stats.rankdata(np.where(both, pairs, np.inf), axis=1) * count / (count**2 - 1)
-        gaps = np.where(both, np.abs(levels[0] - levels[1]) / 2, 0).sum(axis=0)
-        return members[:, used] @ gaps / (members[:, used] @ count)
-
-    return jackknife(measure, np.arange(len(shared)))
 
 
 def madogram(
@@ -283,20 +248,70 @@ def madogram(
         raise InputError(f"No two sites share {FEWEST_SHARED} years. Give longer records.")
     short = np.sum(~usable)
     if short:
-        warn(
-            MissingDataWarning,
-            f"{counted(short, 'pair', 'share')} fewer than "
-            f"{FEWEST_SHARED} years and {agreeing(short, 'were')} left out.",
-        )
+        pairs = f"{counted(short, 'pair', 'share')} fewer than {FEWEST_SHARED} years"
+        warn(MissingDataWarning, f"{pairs} and {agreeing(short, 'were')} left out.")
     if margins == "gev":
         values = np.column_stack([_probabilities(column) for column in values.T])
     return madogram_table(values, apart, in_bins(apart, usable, bins), level, margins)
 
 
+def distances(coordinates: pd.DataFrame, sites: pd.Index) -> Floats:
+    """The distance within each pair of sites, in km."""
+    on_globe = {"latitude", "longitude"} <= set(getattr(coordinates, "columns", ()))
+    columns = ["latitude", "longitude"] if on_globe else ["x_km", "y_km"]
+    if isinstance(coordinates, pd.DataFrame):
+        if coordinates.index.has_duplicates:
+            raise InputError("coordinates lists a site twice. Give one row for each site.")
+        absent = [site for site in sites if site not in coordinates.index]
+        if absent:
+            raise InputError(f"coordinates has no row for {absent}. Index it by the sites' names.")
+        coordinates = coordinates.loc[sites]
+    a, b = numeric_columns(coordinates, "coordinates", columns, "or latitude and longitude")
+    i, j = np.triu_indices(len(sites), 1)
+    if not on_globe:
+        return np.hypot(a[i] - a[j], b[i] - b[j])
+    if (np.abs(a) > 90).any() or (np.abs(b) > 360).any():
+        raise InputError("latitude or longitude is out of range. Give them in decimal degrees.")
+    places = np.column_stack([a, b])
+    return kilometres(places, places)[i, j]
+
+
+def shared_years(values: Floats) -> Flags:
+    """For each year (row) and each pair of sites (column), whether both have a maximum."""
+    i, j = np.triu_indices(values.shape[1], 1)
+    return ~np.isnan(values[:, i] + values[:, j])
+
+
+def binned_madogram(values: Floats, members: Flags, margins: str = "ranks") -> Estimate:
+    """The mean madogram of the pairs in each bin.
+
+    `values` has a row for each year and a column for each site. `members` is as from `in_bins`.
+    """
+    used = members.any(axis=0)
+    members = members[:, used]
+    shared = shared_years(values)[:, used]
+    years = shared.any(axis=1)
+    shared = shared[years]
+    first, second = np.triu_indices(values.shape[1], 1)
+    pairs = np.array([values[years][:, first[used]], values[years][:, second[used]]])
+
+    def measure(kept: Flags) -> Floats:
+        both = shared & kept[:, None]
+        count = both.sum(axis=0)
+        levels = pairs
+        if margins == "ranks":
+            # Two independent rankings of M years differ by (M² - 1) / 3M on average.
+            levels = stats.rankdata(np.where(both, pairs, np.inf), axis=1) * count / (count**2 - 1)
+        gaps = np.where(both, np.abs(levels[0] - levels[1]) / 2, 0).sum(axis=0)
+        return members @ gaps / (members @ count)
+
+    return jackknife(measure, np.arange(len(shared)))
+
+
 def madogram_table(
     values: Floats, apart: Floats, members: Flags, level: float, margins: str = "ranks"
 ) -> pd.DataFrame:
-    table = binned(values, members, margins).interval(level).clip(lower=0)
+    table = binned_madogram(values, members, margins).interval(level).clip(lower=0)
     table.insert(0, "pairs", members.sum(axis=1))
     table.insert(0, "distance", members @ apart / table["pairs"])
     return table.rename(columns={"estimate": "madogram"})
@@ -319,7 +334,9 @@ def in_bins(apart: Floats, usable: Flags, bins: int | ArrayLike) -> Flags:
 
 
 def _probabilities(column: Floats) -> Floats:
-    known, result = ~np.isnan(column), np.full(len(column), np.nan)
+    """Each maximum's probability under the GEV of its own site."""
+    known = ~np.isnan(column)
+    result = np.full(len(column), np.nan)
     if known.sum() >= FEWEST_SHARED:
         result[known] = Gev.fit(column[known]).cdf(column[known])
     return result

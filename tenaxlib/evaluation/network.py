@@ -1,5 +1,6 @@
 """Observed and simulated records, matched site by site and put on the same footing."""
 
+import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -31,38 +32,39 @@ class Network:
 
     def by_site(self, hours: float) -> pd.DataFrame:
         """The annual maxima of one duration: a row for each year, a column for each site."""
-        chosen = (t[t["hours"] == hours].set_index("year")["depth"] for t in self.maxima.values())
-        return pd.concat(chosen, axis=1, keys=list(self.maxima)).sort_index()
+        columns = {}
+        for site, table in self.maxima.items():
+            columns[site] = table[table["hours"] == hours].set_index("year")["depth"]
+        return pd.concat(columns, axis=1).sort_index()
 
 
 def match(observed: Sites, simulated: Sites) -> tuple[Network, Network]:
     """Both sides at a common step, with the sites that have enough years on both."""
-    sides = [_records(observed, "observed"), _records(simulated, "simulated")]
-    odd = [site for a, b in (sides, sides[::-1]) for site in a if site not in b]
+    gauges = _records(observed, "observed")
+    model = _records(simulated, "simulated")
+    odd = [site for site in gauges | model if site not in gauges or site not in model]
     if odd:
         raise InputError(
             f"The sites {odd} are on one side only. Give observed and simulated the same sites, "
             "under the same names."
         )
-    records = [record for side in sides for record in side.values()]
+    records = [*gauges.values(), *model.values()]
     if len({record.rain.index.tz is None for record in records}) > 1:
-        warn(
-            MissingDataWarning,
-            "Some stamps have a time zone and others do not. Those without are taken as UTC.",
-        )
-    step = int(np.lcm.reduce([step_of(record, sliding=False) for record in records]))
+        message = "Some stamps have a time zone and others do not. Those without are taken as UTC."
+        warn(MissingDataWarning, message)
+    step = math.lcm(*(step_of(record, sliding=False) for record in records))
     if DAY % step:
         raise InputError(
             f"The shortest step that all records share is {spell(step)}, which does not divide a "
             "day. Give hourly or daily rain, or rain at a step between."
         )
     # Sliding maxima are larger than clock-hour ones, so both sides must slide alike.
-    finest = int(np.lcm.reduce([step_of(record) for record in records]))
+    finest = math.lcm(*(step_of(record) for record in records))
     lengths = sorted({step, *(HOUR * h for h in _HOURS if HOUR * h % step == 0)})
     pair = Network("observed", step, {}, {}), Network("simulated", step, {}, {})
     short = []
-    for site in sides[0]:
-        both = [Steps(side[site], step) for side in sides]
+    for site in gauges:
+        both = [Steps(gauges[site], step), Steps(model[site], step)]
         if any(len(steps.valid_years) < FEWEST_YEARS for steps in both):
             short.append(site)
             continue
@@ -72,10 +74,8 @@ def match(observed: Sites, simulated: Sites) -> tuple[Network, Network]:
             steps.depth[~np.isin(steps.year, steps.valid_years)] = np.nan
             network.steps[site] = steps
     if short:
-        warn(
-            MissingDataWarning,
-            f"Left out for want of {FEWEST_YEARS} nearly complete years on both sides: {short}.",
-        )
+        cause = f"for want of {FEWEST_YEARS} nearly complete years on both sides"
+        warn(MissingDataWarning, f"Left out {cause}: {short}.")
     for network in pair:
         _report_gaps(network)
     return pair
@@ -95,7 +95,7 @@ def _records(given: Sites, name: str) -> dict[Hashable, Record]:
 
 
 def _report_gaps(network: Network) -> None:
-    dropped, gappy, kept = 0, 0, 0
+    dropped = gappy = kept = 0  # site-years
     for site, steps in network.steps.items():
         invalid = steps.missing.index.difference(steps.valid_years)
         dropped += len(invalid)
@@ -103,16 +103,12 @@ def _report_gaps(network: Network) -> None:
         kept += invalid.isin(network.maxima[site]["year"]).sum()
     parts = []
     if dropped:
-        parts.append(
-            f"{counted(dropped, 'site-year', 'miss')} over "
-            f"{100 * MAX_MISSING:g} % of their steps and {agreeing(dropped, 'were')} left out"
-        )
+        cause = f"{counted(dropped, 'site-year', 'miss')} over {100 * MAX_MISSING:g} %"
+        parts.append(f"{cause} of their steps and {agreeing(dropped, 'were')} left out")
     if kept:
         parts.append(f"{kept} of them still give annual maxima, by the rule for missing years")
     if gappy:
-        parts.append(
-            f"{counted(gappy, 'site-year', 'have')} short gaps, which "
-            f"{agreeing(gappy, 'count')} as dry"
-        )
+        cause = f"{counted(gappy, 'site-year', 'have')} short gaps"
+        parts.append(f"{cause}, which {agreeing(gappy, 'count')} as dry")
     if parts:
         warn(MissingDataWarning, f"In the {network.name} rain, {'; '.join(parts)}.")

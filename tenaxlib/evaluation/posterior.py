@@ -13,10 +13,20 @@ from tenaxlib.evaluation.duration import BLOCKS, NAMES, Likelihood
 from tenaxlib.evaluation.uncertainty import welch
 from tenaxlib.models.bootstrap import percentile_interval
 
-_CENTRES = (np.log(15), np.log(5), 0.1)
+# The centres of the priors.
+_LOG_LOCATION = np.log(15)
+_LOG_SCALE = np.log(5)
+_XI = 0.1
+
 _WALKERS = 32
-_FEWEST_TIMES, _LARGEST_R_HAT = 50, 1.05
-_TUNING, _DRAWS, _ROUNDS = 2000, 8000, 20
+_FEWEST_TIMES = 50  # autocorrelation times in a chain that has converged
+_LARGEST_R_HAT = 1.05
+
+# For the importance sampling of the evidence.
+_TUNING_DRAWS = 2000
+_TUNING_ROUNDS = 20
+_DRAWS = 8000
+_FREEDOM = 6  # of the Student's t distribution that is drawn from
 
 
 @dataclass(frozen=True)
@@ -49,21 +59,24 @@ class ScalingPrior:
             check.number(name, value, above=0)
 
 
-def log_posterior(free: Floats, likelihood: Likelihood, prior: ScalingPrior) -> Floats:
+def _log_posterior(free: Floats, likelihood: Likelihood, prior: ScalingPrior) -> Floats:
     """ln(likelihood times prior) for each row. The prior integrates to one."""
-    result, inside = np.full(len(free), -np.inf), likelihood.allows(free)
-    free = free[inside]
-    total = likelihood.terms(free).sum(axis=1)
-    ends = special.ndtr((np.array([-1, 1]) - _CENTRES[2]) / prior.xi_spread)
-    spreads = (prior.log_spread, prior.log_spread, prior.xi_spread)
-    for k, mass in enumerate([1, 1, ends[1] - ends[0]]):
-        for place in sorted({*likelihood.ties[:, k]}):
-            total += _log_normal(free[:, place] - _CENTRES[k], spreads[k]) - np.log(mass)
-    for first, second in sorted({*map(tuple, likelihood.ties[:, BLOCKS["exponents"]])}):
-        if first != second:
-            room = special.erf((1 - free[:, first]) / (prior.gap_spread * np.sqrt(2))) / 2
-            total += _log_normal(free[:, second] - free[:, first], prior.gap_spread) - np.log(room)
-    result[inside] = total
+    result = np.full(len(free), -np.inf)
+    allowed = likelihood.allows(free)
+    free = free[allowed]
+    total = likelihood.log_densities(free).sum(axis=1)
+    # A parameter that two tables share has its prior only once.
+    for name, centre in {"location": _LOG_LOCATION, "scale": _LOG_SCALE}.items():
+        for position in np.unique(likelihood.ties[:, BLOCKS[name]]):
+            total += _log_normal(free[:, position] - centre, prior.log_spread)
+    # A normal that is cut off is divided by the probability that it keeps.
+    kept = special.ndtr((1 - _XI) / prior.xi_spread) - special.ndtr((-1 - _XI) / prior.xi_spread)
+    for position in np.unique(likelihood.ties[:, BLOCKS["xi"]]):
+        total += _log_normal(free[:, position] - _XI, prior.xi_spread) - np.log(kept)
+    for eta1, eta2 in likelihood.exponent_pairs():
+        kept = special.erf((1 - free[:, eta1]) / (prior.gap_spread * np.sqrt(2))) / 2
+        total += _log_normal(free[:, eta2] - free[:, eta1], prior.gap_spread) - np.log(kept)
+    result[allowed] = total
     return result
 
 
@@ -94,7 +107,18 @@ class ScalingPosterior:
     converged: bool
 
     def interval(self, level: float = 0.95) -> pd.DataFrame:
-        """The posterior mean as `estimate`, and the credible interval as `lower` and `upper`."""
+        """Return the parameters' credible intervals.
+
+        Parameters
+        ----------
+        level : float
+            The share that the interval encloses, such as 0.9.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The posterior mean as `estimate`, with `lower` and `upper`, for each parameter.
+        """
         table = percentile_interval(self.draws, level)
         table.insert(0, "estimate", self.draws.mean())
         return table
@@ -108,19 +132,29 @@ def sample_duration_scaling(
     steps: int = 2000,
     seed: int = 0,
 ) -> ScalingPosterior:
-    """Draw from the posterior of the scaling GEV with emcee. A chain that is too short warns.
+    """Draw from the posterior of the scaling GEV. It needs the extra `tenaxlib[mcmc]`.
 
-    The likelihood is the paper's, which takes the maxima of one year to be independent. They
-    are not, so the credible intervals are too narrow: compare `DurationScaling.interval`.
+    The likelihood is the paper's, which takes the maxima of one year to be independent. They are
+    not, so the credible intervals are too narrow: compare `DurationScaling.interval`.
 
     Parameters
     ----------
-    maxima, multiscaling
-        As for `fit_duration_scaling`.
+    maxima : pandas.DataFrame
+        `year`, `hours` and `depth` (mm), as `annual_maxima` returns.
+    multiscaling : bool
+        Whether eta2 may exceed eta1. Otherwise the two are equal.
     prior : ScalingPrior, optional
+        The prior on the parameters. The default is `ScalingPrior()`.
     steps : int
-        For each of 32 walkers. The first fifth is discarded as burn-in.
+        The number of steps for each of emcee's 32 walkers. The first fifth is discarded as burn-in.
+        A chain that is too short gives a warning.
     seed : int
+        The seed of the random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    ScalingPosterior
+        The draws, and the checks on the chains.
 
     Examples
     --------
@@ -134,24 +168,26 @@ def sample_duration_scaling(
     check.require_extra("mcmc", "emcee")
     import emcee
 
-    steps, rng = check.whole("steps", steps, least=50), check.generator(seed)
+    steps = check.whole("steps", steps, least=50)
+    rng = check.generator(seed)
     likelihood = Likelihood.of(maxima, multiscaling)
     given = (likelihood, prior or ScalingPrior())
     # Rounded, so that the optimiser's last digits do not send another machine down another path.
     best = likelihood.maximise()[0].round(3)
     start = best + rng.normal(0, 0.01, (50 * _WALKERS, len(best)))
-    start = start[np.isfinite(log_posterior(start, *given))][:_WALKERS]
+    start = start[np.isfinite(_log_posterior(start, *given))][:_WALKERS]
     if len(start) < _WALKERS:
         raise FitError("The best fit is at the edge of what the model allows. Check the maxima.")
     sampler = emcee.EnsembleSampler(
-        _WALKERS, len(best), log_posterior, args=given, vectorize=True, moves=emcee.moves.DEMove()
+        _WALKERS, len(best), _log_posterior, args=given, vectorize=True, moves=emcee.moves.DEMove()
     )
     sampler.random_state = np.random.RandomState(rng.integers(2**32)).get_state()
     sampler.run_mcmc(start, steps)
     chain = likelihood.natural(sampler.get_chain(discard=steps // 5))
 
     with np.errstate(invalid="ignore", divide="ignore"):  # a walker that never moved gives NaN
-        times, r_hat = emcee.autocorr.integrated_time(chain, tol=0), _r_hat(chain)
+        times = emcee.autocorr.integrated_time(chain, tol=0)
+        r_hat = _r_hat(chain)
     converged = bool((len(chain) >= _FEWEST_TIMES * times).all() and (r_hat < _LARGEST_R_HAT).all())
     if not converged:
         warn(
@@ -167,6 +203,7 @@ def sample_duration_scaling(
 
 
 def _r_hat(chain: Floats) -> Floats:
+    """The spread of all the draws over that within half a walker's chain, for each parameter."""
     half = len(chain) // 2
     pieces = np.hstack([chain[:half], chain[-half:]])
     within = pieces.var(axis=0, ddof=1).mean(axis=0)
@@ -182,27 +219,30 @@ def log_evidence(
     draw by how much more likely the posterior finds it (importance sampling).
     """
     scores = likelihood.scores(best)
-    centre, shape = best, np.linalg.inv(scores @ scores.T + 10 * np.eye(len(best)))
+    centre = best
+    shape = np.linalg.inv(scores @ scores.T + 10 * np.eye(len(best)))
 
-    def weigh(count: int) -> tuple[Floats, Floats]:
-        stretch = np.sqrt(6 / rng.chisquare(6, (count, 1)))
+    def weighted_draws(count: int) -> tuple[Floats, Floats]:
+        stretch = np.sqrt(_FREEDOM / rng.chisquare(_FREEDOM, (count, 1)))
         normal = rng.standard_normal((count, len(best))) @ np.linalg.cholesky(shape).T
         draws = centre + stretch * normal
-        parts = [log_posterior(part, likelihood, prior) for part in np.split(draws, count // 100)]
-        return draws, np.concatenate(parts) - stats.multivariate_t.logpdf(draws, centre, shape, 6)
+        parts = np.split(draws, count // 100)  # to bound the memory
+        posterior = np.concatenate([_log_posterior(part, likelihood, prior) for part in parts])
+        return draws, posterior - stats.multivariate_t.logpdf(draws, centre, shape, _FREEDOM)
 
-    for attempt in range(_ROUNDS):
-        draws, logs = weigh(_TUNING)
-        if np.isinf(logs).all():
+    for attempt in range(_TUNING_ROUNDS):
+        draws, log_weights = weighted_draws(_TUNING_DRAWS)
+        if np.isinf(log_weights).all():
             break
-        weights = special.softmax(logs)
-        effective = 1 / np.sum(weights**2)
-        centre, trust = weights @ draws, effective / (effective + 10)
+        weights = special.softmax(log_weights)
+        effective_draws = 1 / np.sum(weights**2)
+        centre = weights @ draws
+        trust = effective_draws / (effective_draws + 10)  # few draws give a poor covariance
         shape = trust * np.cov(draws.T, aweights=weights, ddof=0) + (1 - trust) * shape
-        if attempt and effective > _TUNING / 20:
-            logs = weigh(_DRAWS)[1]
-            error = np.sqrt(np.sum(special.softmax(logs) ** 2) - 1 / _DRAWS)
-            return float(special.logsumexp(logs) - np.log(_DRAWS)), float(error)
+        if attempt > 0 and effective_draws > _TUNING_DRAWS / 20:
+            _, log_weights = weighted_draws(_DRAWS)
+            error = np.sqrt(np.sum(special.softmax(log_weights) ** 2) - 1 / _DRAWS)
+            return float(special.logsumexp(log_weights) - np.log(_DRAWS)), float(error)
     raise FitError("The posterior odds did not settle. Widen the prior, or check the maxima.")
 
 
@@ -216,11 +256,11 @@ def _support(
 
 
 def _versus(first: Floats, second: Floats) -> dict[str, float]:
-    return {
-        "delta_aic": first[0] - second[0],
-        "log10_odds": (first[1] - second[1]) / np.log(10),
-        "odds_error": np.sqrt(first[2] + second[2]) / np.log(10),
-    }
+    """Compare the `_support` of two hypotheses."""
+    delta_aic, log_odds, _ = first - second
+    _, _, variance = first + second
+    error = np.sqrt(variance) / np.log(10)
+    return {"delta_aic": delta_aic, "log10_odds": log_odds / np.log(10), "odds_error": error}
 
 
 def compare_scaling_models(
@@ -231,10 +271,11 @@ def compare_scaling_models(
     Parameters
     ----------
     maxima : pandas.DataFrame
-        As for `fit_duration_scaling`.
+        `year`, `hours` and `depth` (mm), as `annual_maxima` returns.
     prior : ScalingPrior, optional
-        Its `gap_spread` moves the odds, so try several.
+        The prior on the parameters. Its `gap_spread` moves the odds, so try several.
     seed : int
+        The seed of the random numbers. The same seed gives the same result.
 
     Returns
     -------
@@ -252,7 +293,8 @@ def compare_scaling_models(
     True
     """
     rng = check.generator(seed)
-    simple, multi = (_support(Likelihood.of(maxima, m), prior, rng) for m in (False, True))
+    simple = _support(Likelihood.of(maxima, multiscaling=False), prior, rng)
+    multi = _support(Likelihood.of(maxima, multiscaling=True), prior, rng)
     return pd.Series(_versus(simple, multi))
 
 
@@ -265,7 +307,16 @@ def compare_scaling_parameters(
 ) -> pd.DataFrame:
     """Whether each multiscaling parameter is the same in two records, as in the paper's Table 5.
 
-    The arguments are as for `compare_scaling_models`.
+    Parameters
+    ----------
+    observed : pandas.DataFrame
+        The gauge's `year`, `hours` and `depth` (mm), as `annual_maxima` returns.
+    simulated : pandas.DataFrame
+        The model's maxima, in the same form.
+    prior : ScalingPrior, optional
+        The prior on the parameters. The default is `ScalingPrior()`.
+    seed : int
+        The seed of the random numbers. The same seed gives the same result.
 
     Returns
     -------
@@ -285,12 +336,13 @@ def compare_scaling_parameters(
     >>> (table["log10_odds"] > 0).to_dict()
     {'location': True, 'scale': True, 'xi': False, 'exponents': False}
     """
-    rng, rows = check.generator(seed), {}
+    rng = check.generator(seed)
     first = Likelihood.of(observed, name="observed")
     second = Likelihood.of(simulated, name="simulated")
     different = _support(first, prior, rng) + _support(second, prior, rng)
     estimates = first.estimate(), second.estimate()
     p_values = np.array([welch(*estimates, k).p_value for k in range(len(NAMES))])
+    rows = {}
     for name, block in BLOCKS.items():
         same = _support(first.joined(second, block), prior, rng)
         p_value = min(1, len(block) * p_values[block].min())  # Bonferroni's rule

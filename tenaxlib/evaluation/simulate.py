@@ -4,6 +4,7 @@ Nothing here is observed or fitted. The round numbers give a climate like that o
 Countries: wide, slow fronts all year, and small afternoon showers in summer.
 """
 
+import calendar
 from collections.abc import Hashable
 
 import numpy as np
@@ -16,10 +17,12 @@ from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.evaluation.steps import numeric_columns
 from tenaxlib.record.record import Record
 
-_FRONTS, _SHOWERS = 90, 70  # a year: over the whole network, and within two radii of a site
+_FRONTS = 90  # a year, over the whole network
+_SHOWERS = 70  # a year, within two radii of a site
 _RADIUS = 7.0  # km, the standard deviation of a shower's bell-shaped footprint
 _PEAK_HOUR = 16
-_BEND, _PIVOT = 10.0, 15.0  # °C: where showers start to grow faster; where `scaling` has no effect
+_BEND = 10.0  # °C, the dew point from which showers grow faster
+_PIVOT = 15.0  # °C, the dew point at which `scaling` has no effect
 
 
 def simulate_network(
@@ -40,7 +43,10 @@ def simulate_network(
     ----------
     coordinates : pandas.DataFrame
         Indexed by site, with `x_km` and `y_km`, at most 500 km across.
-    years, seed : int
+    years : int
+        The number of years to simulate.
+    seed : int
+        The seed of the random numbers. The same seed gives the same result.
     hours_early : float
         Showers come this much earlier in the day.
     stretch : float
@@ -49,6 +55,11 @@ def simulate_network(
         Showers are this many times as wide, and fewer, so that no single site sees a change.
     scaling : float
         Multiplies the rate at which depths grow with the dew point.
+
+    Returns
+    -------
+    dict
+        A `Record` for each site, under its name in `coordinates`.
 
     Examples
     --------
@@ -59,30 +70,36 @@ def simulate_network(
     places = numeric_columns(coordinates, "coordinates", ["x_km", "y_km"], "indexed by site").T
     if np.ptp(places, axis=0).max() > 500 or coordinates.index.has_duplicates:
         raise InputError("Give each site once, in km, within a network at most 500 km across.")
-    years, rng = check.whole("years", years, least=1, most=1000), check.generator(seed)
+    years = check.whole("years", years, least=1, most=1000)
+    rng = check.generator(seed)
     peak = _PEAK_HOUR - check.number("hours_early", hours_early)
     stretch = check.number("stretch", stretch, above=0.1, below=20)
     radius = _RADIUS * check.number("widen", widen, above=0.2, below=20)
     scaling = check.number("scaling", scaling, above=-3, below=3)
 
-    days = int((np.datetime64(f"{2001 + years}-01-01") - np.datetime64("2001-01-01")).astype(int))
+    # The dew point of each day, and the factor on that day's depths.
+    days = 365 * years + calendar.leapdays(2001, 2001 + years)
     summer = -np.cos(2 * np.pi * (np.arange(days) - 25) / 365.2425)
     dew_point = 7 + 6 * summer + signal.lfilter([1], [1, -0.7], rng.normal(0, 2.1, days))
-    straight = np.exp(scaling * 0.06 * (dew_point - _PIVOT))
-    bent = straight * np.exp(scaling * 0.06 * (np.maximum(dew_point, _BEND) - _PIVOT))
+    front_factor = np.exp(scaling * 0.06 * (dew_point - _PIVOT))
+    shower_factor = front_factor * np.exp(scaling * 0.06 * (np.maximum(dew_point, _BEND) - _PIVOT))
 
+    # A front rains on every site, on any day of the year.
     day = rng.integers(days, size=rng.poisson(_FRONTS * years))
-    depth = 10 * straight[day] * rng.exponential(size=len(day))
+    depth = 10 * front_factor[day] * rng.exponential(size=len(day))
     local = depth[:, None] * rng.gamma(12, 1 / 12, (len(day), len(places)))
-    middle, spread = 24 * (day + rng.random(len(day))), rng.uniform(1, 3, len(day))
+    middle = 24 * (day + rng.random(len(day)))
+    spread = rng.uniform(1, 3, len(day))
     rain = _spread_out(local, middle, spread, 24 * days)
 
-    low, high = places.min(axis=0) - 4 * radius, places.max(axis=0) + 4 * radius
+    # A shower falls at a random place in a box around the sites, mostly on a summer afternoon.
+    low = places.min(axis=0) - 4 * radius
+    high = places.max(axis=0) + 4 * radius
     count = rng.poisson(_SHOWERS * years * np.prod(high - low) / (np.pi * (2 * radius) ** 2))
     day = rng.choice(days, count, p=np.exp(summer) / np.exp(summer).sum())
     away = np.linalg.norm(rng.uniform(low, high, (count, 1, 2)) - places, axis=2) / radius
-    depth = 11 * bent[day] * rng.exponential(size=count)
-    local = depth[:, None] * np.exp(-(away**2) / 2) * (away < 4)
+    depth = 11 * shower_factor[day] * rng.exponential(size=count)
+    local = depth[:, None] * np.where(away < 4, np.exp(-(away**2) / 2), 0)
     middle = 24 * day + (peak + rng.vonmises(0, 1.2, count) * 12 / np.pi) % 24
     rain += _spread_out(local, middle, stretch * rng.uniform(0.1, 0.5, count), 24 * days)
 

@@ -26,32 +26,43 @@ class Steps:
     """
 
     def __init__(self, record: Record, step: int) -> None:
-        own = step_of(record)
+        record_step = step_of(record)
+        parts = step // record_step  # of the record's steps in one of ours
         rain = record.rain
         ends = epoch_seconds(rain.index)
-        phase = int(ends[0] % own)
-        blocks = -((phase - ends) // step)  # block k ends at phase + k * step
+        phase = int(ends[0] % record_step)
+
+        def step_number(times: Ints) -> Ints:
+            """The step that holds each time. Step k ends at phase + k * step."""
+            return -((phase - times) // step)  # a division that rounds up
+
         calendar = Calendar(1, None)
-        first, last = calendar.year(phase + step * blocks[[0, -1]])
+        first, last = calendar.year(phase + step * step_number(ends[[0, -1]]))
         years = np.arange(first, last + 1)
-        starts = -((phase - calendar.start(np.append(years, last + 1))) // step)
+        starts = step_number(calendar.start(np.append(years, last + 1)))
         edges = starts - starts[0]  # year k has the steps from edges[k] up to edges[k + 1]
+
         known = rain.notna().to_numpy()
-        positions = blocks[known] - starts[0]
+        positions = step_number(ends[known]) - starts[0]
         counts = np.bincount(positions, minlength=edges[-1])
         totals = np.bincount(positions, rain.to_numpy()[known], edges[-1]).round(6)
-        lacking = lacking_stamps(record.model_calendar, rain.index, own)
-        unreal = np.diff(np.searchsorted(-((phase - lacking) // step), starts))
-        expected = np.diff(edges) * (step // own) - unreal
+
+        # The days that a model's calendar does not have are no gaps.
+        lacking = lacking_stamps(record.model_calendar, rain.index, record_step)
+        expected = np.diff(edges) * parts - np.diff(np.searchsorted(step_number(lacking), starts))
         absent = expected - np.add.reduceat(counts, edges[:-1])
+
         # A record of whole years may run from 01:00 on one 1 January to 00:00 on another. It then
         # has no gap, and its last stamp makes no year, unless it tops the year before.
-        if positions[:1].tolist() == [1] and last > first and positions[-1] == edges[-2]:
-            absent[0] -= step // own
+        starts_one_late = positions.size > 0 and positions[0] == 1
+        if starts_one_late and last > first and positions[-1] == edges[-2]:
+            absent[0] -= parts
             if totals[edges[-2]] <= totals[edges[-3] : edges[-2]].max():
-                years, edges = years[:-1], edges[:-1]
-        elif positions[:1].tolist() == [1] and ends[-1] + own in lacking:
-            absent[0] -= step // own  # a model's year ends early
+                years = years[:-1]
+                edges = edges[:-1]
+        elif starts_one_late and ends[-1] + record_step in lacking:  # a model's year ends early
+            absent[0] -= parts
+
         self.record = record
         self.step = step
         self.depth = np.where(counts, totals, np.nan)[: edges[-1]]
@@ -67,7 +78,8 @@ class Steps:
                 f"The duration {spell(length)} is not a multiple of the step, "
                 f"{spell(self.step)}. Choose a multiple; parts of an hour need sliding=True."
             )
-        count, total = length // self.step, np.nancumsum(self.depth)
+        count = length // self.step
+        total = np.nancumsum(self.depth)
         total[count:] -= total[:-count].copy()
         total[np.isnan(self.depth)] = np.nan
         return total.round(6)  # so that equal depths compare equal

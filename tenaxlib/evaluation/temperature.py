@@ -21,7 +21,7 @@ from tenaxlib.record.record import Record
 from tenaxlib.record.stamps import commonest_spacing, epoch_seconds
 
 Covariate = Literal["air", "dew-point"]
-SPACING = 0.5  # °C between candidate change points
+_SPACING = 0.5  # °C between candidate change points
 _FEWEST_BEYOND = 5  # points expected beyond the quantile, on each side of a change point
 
 
@@ -32,6 +32,13 @@ def wet_hours(
 
     Several records are pooled. A day needs three quarters of its readings; wet hours of other
     days are left out, with a warning. A record with a longer step gives its wet steps.
+
+    Parameters
+    ----------
+    records : Record or list of Record
+        One site or several, all with the same step.
+    covariate : {"dew-point", "air"}
+        The temperature that each wet hour gets.
 
     Returns
     -------
@@ -63,6 +70,7 @@ def readings_of(record: Record, covariate: str) -> pd.Series | None:
 
 
 def wet_steps(sites: Iterable[Steps], covariate: str, name: str) -> pd.DataFrame:
+    """`wet_hours` for records that are already summed to steps. `name` is for the warning."""
     tables = []
     for steps in sites:
         readings = readings_of(steps.record, covariate)
@@ -77,16 +85,18 @@ def wet_steps(sites: Iterable[Steps], covariate: str, name: str) -> pd.DataFrame
     table = pd.concat(tables)
     absent = table["temperature"].isna().sum()
     if absent:
-        warn(
-            MissingDataWarning,
-            f"{absent} of {len(table)} {name} lack a daily mean temperature and were left out.",
-        )
+        count = f"{absent} of {len(table)} {name}"
+        warn(MissingDataWarning, f"{count} lack a daily mean temperature and were left out.")
     return table.dropna().reset_index(drop=True)
 
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Weighted points (temperature, ln depth), with the candidate change points."""
+    """Weighted points to regress: x is the temperature, and y is ln(depth).
+
+    The `knots` are the candidate change points. A line is its intercept and its slope and, if it
+    bends at a knot, the extra slope above that knot.
+    """
 
     x: Floats
     y: Floats
@@ -104,9 +114,9 @@ class Points:
                 f"there are {len(x)}. Pool more sites, or choose a less extreme quantile."
             )
         side = max(fewest, len(x) // 20)
-        low, high = np.sort(x)[[side - 1, -side]] / SPACING
-        knots = SPACING * np.arange(np.floor(low) + 1, np.ceil(high))
-        guess = regress_quantile(_design(x, None), y, quantile)
+        low, high = np.sort(x)[[side - 1, -side]] / _SPACING
+        knots = _SPACING * np.arange(np.floor(low) + 1, np.ceil(high))
+        guess = regress_quantile(_design_matrix(x, None), y, quantile)
         return cls(x, y, np.ones(len(x)), quantile, knots, guess)
 
     def weighted(self, weight: Ints | Flags) -> Self:
@@ -114,8 +124,8 @@ class Points:
         return replace(self, x=self.x[used], y=self.y[used], weight=weight[used].astype(float))
 
     def line(self, knot: float | None, start: Floats | None = None) -> Floats:
-        """The best intercept and slope and, with a knot, the extra slope above it."""
-        design = _design(self.x, knot)
+        """The best line: straight if `knot` is None, and otherwise bent there."""
+        design = _design_matrix(self.x, knot)
         return regress_quantile(design, self.y, self.quantile, weights=self.weight, start=start)
 
     def residuals(self, knot: float | None, line: Floats) -> Floats:
@@ -128,10 +138,10 @@ class Points:
     def goodness(self, loss: float) -> float:
         """Eq. A4: one less the ratio of `loss` to that of the best level line."""
         levels, place = np.unique(self.y, return_inverse=True)
-        below = np.bincount(place, self.weight).cumsum()
-        level = levels[np.searchsorted(below, self.quantile * below[-1])]
         if len(levels) == 1:
             raise FitError("All the wet steps have the same depth. Check the record.")
+        below = np.bincount(place, self.weight).cumsum()
+        level = levels[np.searchsorted(below, self.quantile * below[-1])]  # the weighted quantile
         return 1 - loss / check_loss(self.y - level, self.quantile, self.weight)
 
     def search(self) -> tuple[float, Floats]:
@@ -156,26 +166,25 @@ class Points:
             low &= self.residuals(knot, line) < -0.2  # let the strays go, and those near them
 
     def try_every_knot(self) -> tuple[float, Floats]:
-        line, tried = np.append(self.guess, 0), []
+        line = np.append(self.guess, 0)
+        tried = []
         for knot in self.knots.tolist():
             line = self.line(knot, line)
             tried.append((self.loss(knot, line), knot, line))
-        return min(tried, key=lambda trial: trial[0])[1:]
+        _, knot, line = min(tried, key=lambda trial: trial[0])
+        return knot, line
 
     def _merged(self, low: Flags) -> Self:
-        stretch, weight = np.searchsorted(self.knots, self.x[low]), self.weight[low]
+        """Replace the `low` points between each two knots by one heavy point at their centre."""
+        _, stretch = np.unique(np.searchsorted(self.knots, self.x[low]), return_inverse=True)
+        weight = self.weight[low]
         total = np.bincount(stretch, weight)
-        x, y = (np.bincount(stretch, weight * v[low])[total > 0] for v in (self.x, self.y))
-        total = total[total > 0]
-        return replace(
-            self,
-            x=np.append(self.x[~low], x / total),
-            y=np.append(self.y[~low], y / total),
-            weight=np.append(self.weight[~low], total),
-        )
+        x = np.append(self.x[~low], np.bincount(stretch, weight * self.x[low]) / total)
+        y = np.append(self.y[~low], np.bincount(stretch, weight * self.y[low]) / total)
+        return replace(self, x=x, y=y, weight=np.append(self.weight[~low], total))
 
 
-def _design(x: Floats, knot: float | None) -> Floats:
+def _design_matrix(x: Floats, knot: float | None) -> Floats:
     hinge = [] if knot is None else [np.maximum(x - knot, 0)]
     return np.column_stack([np.ones(len(x)), x, *hinge])
 
@@ -187,12 +196,15 @@ class TemperatureScaling:
     Attributes
     ----------
     quantile : float
+        The quantile that the line follows.
     intercept : float
         The cold line's ln(mm) at 0 °C.
-    slope, warm_slope : float
-        In 1/°C, below and above the change point. They are equal for a straight line.
+    slope : float
+        The growth of ln(depth) below the change point, per °C.
+    warm_slope : float
+        The growth above the change point, per °C. It equals `slope` for a straight line.
     change_point : float or None
-        In °C.
+        The temperature at which the line bends, in °C. None for a straight line.
     goodness : float
         The share of the check loss that temperature removes (Eq. A4).
     bic : float
@@ -212,13 +224,31 @@ class TemperatureScaling:
     _years: Ints = field(repr=False, compare=False)
 
     def depth(self, temperature: ArrayLike) -> Floats:
-        """The quantile, in mm, at each temperature in °C."""
+        """Return the fitted quantile of the depth.
+
+        Parameters
+        ----------
+        temperature : array_like
+            Temperatures, in °C.
+
+        Returns
+        -------
+        numpy.ndarray
+            The depth at each temperature, in mm.
+        """
         t = check.floats("temperature", temperature)
         bend = (self.warm_slope - self.slope) * np.maximum(t - (self.change_point or 0), 0)
         return np.exp(self.intercept + self.slope * t + bend)
 
     def summary(self) -> pd.Series:
-        """The rates in % per °C, 100 (exp(slope) - 1), with the change point and the goodness."""
+        """Return the rates in % per °C, which are 100 (exp(slope) - 1).
+
+        Returns
+        -------
+        pandas.Series
+            For a straight line, `rate` and `goodness`. For a bent one, `cold_rate`, `warm_rate`,
+            their difference `steepening`, `change_point` (°C) and `goodness`.
+        """
         cold, warm = 100 * np.expm1([self.slope, self.warm_slope])
         if self.change_point is None:
             return pd.Series({"rate": cold, "goodness": self.goodness})
@@ -226,18 +256,31 @@ class TemperatureScaling:
         return pd.Series(rates | {"change_point": self.change_point, "goodness": self.goodness})
 
     def interval(self, level: float = 0.95, replicates: int = 200, seed: int = 0) -> pd.DataFrame:
-        """The `summary` as `estimate`, with `lower` and `upper` from resampling whole years.
+        """Return intervals for the `summary`, from resampling whole years.
 
         Each replicate searches for its own change point. Replicates that cannot be fitted are
         reported in a warning.
+
+        Parameters
+        ----------
+        level : float
+            The share that the interval encloses, such as 0.9.
+        replicates : int
+            How often the years are resampled, from 20 up.
+        seed : int
+            The seed of the random numbers. The same seed gives the same result.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `estimate`, `lower` and `upper`, with a row for each entry of the `summary`.
         """
         level = check.probability("level", level)
         replicates = check.whole("replicates", replicates, least=20)
         years, group = np.unique(self._years, return_inverse=True)
         if len(years) < 5:
-            raise InputError(
-                f"The record has {counted(len(years), 'year')} to resample. Give at least 5."
-            )
+            count = counted(len(years), "year")
+            raise InputError(f"The record has {count} to resample. Give at least 5.")
         bent = self.change_point is not None
         rows = []
         for counts in draw_counts(len(years), replicates, seed):
@@ -263,10 +306,16 @@ def fit_temperature_scaling(
     wet : pandas.DataFrame
         `year`, `temperature` (°C) and `depth` (mm), as `wet_hours` returns.
     quantile : float
+        The quantile of the depths, such as 0.99.
     change_point : bool
         Fit two lines that meet (Eq. 2), or one (Eq. 1). The change point is the best multiple of
         0.5 °C that leaves on each side 5 % of the points, and enough to expect five beyond the
         quantile.
+
+    Returns
+    -------
+    TemperatureScaling
+        The fitted line. Its `summary` gives the rates.
 
     Examples
     --------
@@ -290,6 +339,7 @@ def fit_temperature_scaling(
 
 
 def points_of(wet: pd.DataFrame, quantile: float) -> tuple[Points, Ints]:
+    """The points of a table of wet hours, and the year of each."""
     quantile = check.probability("quantile", quantile)
     columns = ["year", "temperature", "depth"]
     years, temperature, depth = numeric_columns(wet, "wet", columns, "as wet_hours returns")
@@ -299,10 +349,17 @@ def points_of(wet: pd.DataFrame, quantile: float) -> tuple[Points, Ints]:
 
 
 def fit_points(points: Points, years: Ints, bent: bool) -> TemperatureScaling:
-    knot, line = points.search() if bent else (None, points.line(None, points.guess))
-    loss, n, q = points.loss(knot, line), points.weight.sum(), points.quantile
+    knot = None
+    if bent:
+        knot, line = points.search()
+    else:
+        line = points.line(None, points.guess)
+    loss = points.loss(knot, line)
     goodness = points.goodness(loss)
-    loglik = n * (np.log(q * (1 - q)) - 1 - np.log(max(loss / n, 1e-300)))
+    n = points.weight.sum()
+    q = points.quantile
+    loglik = n * (np.log(q * (1 - q)) - 1 - np.log(max(loss / n, 1e-300)))  # asymmetric Laplace
     bic = float(-2 * loglik + np.log(n) * (4 if bent else 2))
-    intercept, slope, warm = map(float, (line[0], line[1], line[1:].sum()))
-    return TemperatureScaling(q, intercept, slope, warm, knot, goodness, bic, points, years)
+    intercept, slope = line[:2].tolist()
+    warm_slope = float(line[1:].sum())
+    return TemperatureScaling(q, intercept, slope, warm_slope, knot, goodness, bic, points, years)

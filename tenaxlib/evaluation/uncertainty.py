@@ -14,8 +14,8 @@ from scipy import stats
 from tenaxlib.errors.checks import Flags, Floats
 from tenaxlib.evaluation.extremes import divergences
 
-MOST_GROUPS = 40
-SHUFFLES = 19_999
+_MOST_GROUPS = 40
+_SHUFFLES = 19_999
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ def jackknife(measure: Callable[[Flags], ArrayLike], years: ArrayLike) -> Estima
 
     A record of more than 40 years is dealt into 40 groups of years, to bound the work.
     """
-    group = np.unique(years, return_inverse=True)[1] % MOST_GROUPS
+    group = np.unique(years, return_inverse=True)[1] % _MOST_GROUPS
     count = int(group.max()) + 1
     value = np.atleast_1d(measure(group >= 0))
     others = np.array([np.atleast_1d(measure(group != k)) for k in range(count)])
@@ -57,12 +57,15 @@ def jackknife(measure: Callable[[Flags], ArrayLike], years: ArrayLike) -> Estima
 
 def welch(observed: Estimate, simulated: Estimate, k: int = 0) -> Contrast:
     """Welch's t test of measure `k`."""
-    x, y = float(observed.value[k]), float(simulated.value[k])
-    a, b = observed.error[k] ** 2, simulated.error[k] ** 2
-    if a + b == 0:
+    x = float(observed.value[k])
+    y = float(simulated.value[k])
+    x_variance = observed.error[k] ** 2
+    y_variance = simulated.error[k] ** 2
+    variance = x_variance + y_variance
+    if variance == 0:
         return Contrast(x, y, y - x, float(x == y), lambda _: 0.0)
-    freedom = (a + b) ** 2 / (a**2 / observed.freedom + b**2 / simulated.freedom)
-    error = np.sqrt(a + b)
+    freedom = variance**2 / (x_variance**2 / observed.freedom + y_variance**2 / simulated.freedom)
+    error = np.sqrt(variance)
     p_value = float(2 * stats.t.sf(abs(y - x) / error, freedom))
     return Contrast(x, y, y - x, p_value, lambda p: float(error * stats.t.isf(p / 2, freedom)))
 
@@ -74,10 +77,12 @@ def shuffle_years(observed: Floats, simulated: Floats, rng: np.random.Generator)
     """
     both = np.vstack([observed, simulated]).astype(float)
     labels = np.arange(len(both)) < len(observed)
-    dealt = rng.permuted(np.tile(labels, (SHUFFLES, 1)), axis=1) @ both
+    dealt = rng.permuted(np.tile(labels, (_SHUFFLES, 1)), axis=1) @ both
     chance = np.sort(divergences(dealt, both.sum(axis=0) - dealt))[::-1]
     found = float(divergences(observed.sum(axis=0), simulated.sum(axis=0)))
-    p_value = float((1 + np.sum(chance >= found)) / (1 + SHUFFLES))
-    return Contrast(
-        np.nan, np.nan, found, p_value, lambda p: float(chance[int(p * (1 + SHUFFLES)) - 1])
-    )
+    p_value = float((1 + np.sum(chance >= found)) / (1 + _SHUFFLES))
+
+    def limit(probability: float) -> float:
+        return float(chance[int(probability * (1 + _SHUFFLES)) - 1])
+
+    return Contrast(np.nan, np.nan, found, p_value, limit)

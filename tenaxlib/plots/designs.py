@@ -1,4 +1,4 @@
-"""Designs, IDF curves, design storms, the Weibull tail test, and maps of a grid's results."""
+"""Results for many durations or places: design tables and storms, IDF curves, and maps."""
 
 from typing import Any, Literal
 
@@ -11,7 +11,6 @@ from matplotlib.ticker import NullLocator
 from numpy.typing import ArrayLike
 
 from tenaxlib.analysis.idf import Idf
-from tenaxlib.analysis.tail import TailTest
 from tenaxlib.design_table.result import Design
 from tenaxlib.errors import InputError
 from tenaxlib.errors import checks as check
@@ -20,40 +19,71 @@ from tenaxlib.errors.text import spell_minutes
 from tenaxlib.events.durations import minutes
 from tenaxlib.plots.style import logarithmic, period_axes
 
-_LONGEST_LABEL = 40
+_LONGEST_LABEL = 40  # characters
+_MARKERS = "osD^vPX"
+# The names that a grid's dimension of ensemble members may have.
+_MEMBERS = ("realization", "member", "member_id", "ensemble", "ensemble_member", "number")
 
 
 def design(result: Design, station: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """Depth against period for up to three durations, with the interval and the annual maxima.
+    """Draw a design table's depth against the return period, with its interval and the maxima.
 
-    Without a `station`, a region shows its mean gauge, and all the maxima scaled to that gauge.
+    The figure shows the shortest, the middle and the longest duration.
+
+    Parameters
+    ----------
+    result : Design
+        The result of `tenaxlib.design`.
+    station : str, optional
+        The gauge to draw. By default a region shows its mean gauge, with all the annual maxima
+        scaled to that gauge.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax = period_axes(ax)
     stations = list(result.stations.index) if station is None else [result.name_of(station)]
     rows = result.table[result.table["station"].isin(stations) & (result.table["period"] > 1)]
     measured = rows[~rows["borrowed"]]  # only these have maxima
     durations = (measured if len(measured) else rows)["minutes"].unique()
-    shown = durations[np.unique([0, len(durations) // 2, len(durations) - 1])] if len(rows) else []
-    for number, length in enumerate(shown):
-        own = rows[rows["minutes"] == length]
-        mean = own.groupby("period")[["depth", "lower", "upper"]].mean()
-        sizes = own.groupby("station")["depth"].mean() / mean["depth"].mean()
-        scaled = [result.maxima(name)[length].dropna() / sizes[name] for name in stations]
+    if len(durations) > 3:
+        durations = durations[[0, len(durations) // 2, -1]]
+    for number, duration in enumerate(durations):
+        depths = rows[rows["minutes"] == duration]
+        mean = depths.groupby("period")[["depth", "lower", "upper"]].mean()
+        sizes = depths.groupby("station")["depth"].mean() / mean["depth"].mean()
+        scaled = [result.maxima(name)[duration].dropna() / sizes[name] for name in stations]
         maxima = np.sort(np.concatenate(scaled))[::-1]
         # From the share of years above each maximum to the mean time between such storms.
         periods = -1 / np.log1p(-np.arange(1, len(maxima) + 1) / (len(maxima) + 1))
-        maxima = maxima[periods > 1]
-        periods = periods[periods > 1]
+        shown = periods > 1
         colour = f"C{number}"
-        ax.plot(mean["depth"], color=colour, marker="_", label=spell_minutes(length))
+        ax.plot(mean["depth"], color=colour, marker="_", label=spell_minutes(duration))
         ax.fill_between(mean.index, mean["lower"], mean["upper"], color=colour, alpha=0.15, lw=0)
-        ax.plot(periods, maxima, "os^"[number], ms=3.5, color=colour, mfc="none")
+        ax.plot(periods[shown], maxima[shown], "os^"[number], ms=3.5, color=colour, mfc="none")
     ax.set_ylim(bottom=0)
     return ax
 
 
 def design_map(result: Design, *, ax: Axes | None = None) -> Axes:
-    """The gauges' positions, each with its depth for the headline duration and period."""
+    """Map the gauges, coloured by their depth for the headline duration and period.
+
+    Parameters
+    ----------
+    result : Design
+        The result of `tenaxlib.design`, for gauges that have coordinates.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax = ax or plt.gca()
     gauges = result.stations.join(result.headline.set_index("station")).dropna(subset="latitude")
     if gauges.empty:
@@ -75,7 +105,22 @@ def design_map(result: Design, *, ax: Axes | None = None) -> Axes:
 
 
 def belonging(result: Design, *, ax: Axes | None = None) -> Axes:
-    """How far the steepness of each gauge's tail lies from that of the rest."""
+    """Draw how far the steepness of each gauge's tail lies from that of the other gauges.
+
+    The bars are in standard errors. A gauge beyond the dashed lines does not belong to the region.
+
+    Parameters
+    ----------
+    result : Design
+        The result of `tenaxlib.design`, for several gauges.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax = ax or plt.gca()
     gauges = result.stations.rename(_labels(result)).sort_values("z")
     colours = np.where(gauges["belongs"], "C0", "C1")
@@ -101,11 +146,6 @@ def _labels(result: Design) -> dict[str, str]:
     return labels
 
 
-# IDF curves, design storms and the Weibull tail test.
-
-_MARKERS = "osD^vPX"
-
-
 def idf(
     curves: Idf | pd.DataFrame,
     periods: ArrayLike = (2, 10, 100),
@@ -115,10 +155,27 @@ def idf(
     ax: Axes | None = None,
     **style: Any,
 ) -> Axes:
-    """Intensity or depth against duration: a line for each return period, its interval as a band.
+    """Draw intensity or depth against duration, with a line and a band for each return period.
 
-    `curves` is an `Idf`, or the result of its `interval`, which has its own periods and level.
-    `style` is for `plot`; a `label` in it follows each period in the legend.
+    Parameters
+    ----------
+    curves : Idf or pandas.DataFrame
+        An `Idf`, or the result of its `interval`. That table has its own periods and level.
+    periods : array_like
+        The return periods to draw, in years.
+    quantity : {"intensity", "depth"}
+        Whether to draw the intensity, in mm/h, or the depth, in mm.
+    level : float
+        The share that each band encloses.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+    **style
+        Passed to Matplotlib's `plot`. A `label` follows each period in the legend.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     check.choice("quantity", quantity, ("intensity", "depth"))
     table = curves.interval(periods, level) if isinstance(curves, Idf) else curves
@@ -128,8 +185,8 @@ def idf(
         factor = 60 / rows["minutes"] if quantity == "intensity" else 1
         label = f"{period:g} years" + (f", {suffix}" if suffix else "")
         marker = _MARKERS[number % len(_MARKERS)]
-        own: dict[str, Any] = {"color": f"C{number}", "marker": marker} | style
-        (line,) = ax.plot(rows["minutes"], factor * rows["depth"], label=label, **own)
+        look: dict[str, Any] = {"color": f"C{number}", "marker": marker} | style
+        (line,) = ax.plot(rows["minutes"], factor * rows["depth"], label=label, **look)
         if rows["lower"].notna().any():
             ends = factor * rows["lower"], factor * rows["upper"]
             ax.fill_between(rows["minutes"], *ends, color=line.get_color(), alpha=0.15, lw=0)
@@ -138,36 +195,34 @@ def idf(
     ax.set_xticks(ticks, [spell_minutes(tick) for tick in ticks])
     ax.xaxis.set_minor_locator(NullLocator())
     ax.set(ylabel="Intensity (mm/h)" if quantity == "intensity" else "Depth (mm)")
-    logarithmic(ax, "y")
+    logarithmic(ax.yaxis)
     return ax
 
 
 def hyetograph(storm: pd.Series, *, ax: Axes | None = None, **style: Any) -> Axes:
-    """The intensity in each step of a storm from `chicago_storm`. `style` is for `stairs`."""
+    """Draw the intensity in each step of a design storm.
+
+    Parameters
+    ----------
+    storm : pandas.Series
+        The depth of each step in mm, indexed by the minute at which the step ends, as
+        `chicago_storm` returns it.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+    **style
+        Passed to Matplotlib's `stairs`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax = ax or plt.gca()
     edges = np.append(0, storm.index)
     style.setdefault("fill", True)
     ax.stairs(60 * storm.to_numpy() / np.diff(edges), edges, **style)
     ax.set(xlabel="Time since the start (min)", ylabel="Intensity (mm/h)", xlim=(0, edges[-1]))
     return ax
-
-
-def tail_test(test: TailTest, *, ax: Axes | None = None, **style: Any) -> Axes:
-    """The share of maxima outside their band at each threshold. `style` is for `plot`."""
-    ax = ax or plt.gca()
-    style.setdefault("marker", ".")
-    (line,) = ax.plot(100 * test.table["outside"], **style)
-    ax.axhline(100 * (1 - test.level), color="black", linestyle="--", lw=1)
-    if test.threshold_quantile is not None:
-        chosen = test.threshold_quantile, 100 * test.table.loc[test.threshold_quantile, "outside"]
-        ax.plot(*chosen, "o", ms=12, mfc="none", color=line.get_color())
-    ax.set(xlabel="Threshold (quantile of the events)", ylabel="Maxima outside their band (%)")
-    return ax
-
-
-# A map of one of `fit_grid`'s results.
-
-_MEMBERS = ("realization", "member", "member_id", "ensemble", "ensemble_member", "number")
 
 
 def grid(
@@ -179,10 +234,31 @@ def grid(
     ax: Axes | None = None,
     **style: Any,
 ) -> Axes:
-    """Map a variable: by default the 100-year depth of the shortest duration.
+    """Map one variable of a fitted grid. The default is the 100-year depth of the shortest
+    duration.
 
-    Cells without an answer are grey, and an ensemble shows its median. `style` is for
-    `pcolormesh`, or for `scatter` if the places are a list of stations.
+    Cells without an answer are grey, and an ensemble shows its median.
+
+    Parameters
+    ----------
+    levels : xarray.Dataset
+        The result of `fit_grid`.
+    variable : str
+        The variable of `levels` to draw. "change" is drawn in per cent.
+    duration : str or timedelta, optional
+        One of the grid's durations, such as "1h". The default is the shortest.
+    period : float, optional
+        One of the grid's return periods, in years. The default is 100, or the longest if the grid
+        has no such period.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+    **style
+        Passed to Matplotlib's `pcolormesh`, or to `scatter` if the places are a list of stations.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax = ax or plt.gca()
     if variable not in levels:
@@ -197,21 +273,23 @@ def grid(
             if wanted not in levels[name]:
                 raise InputError(f"Choose a {name} among {levels[name].to_numpy().tolist()}.")
             field = field.sel({name: wanted})
-    field = field.compute().median([d for d in field.dims if d in _MEMBERS], keep_attrs=True)
+    members = [name for name in field.dims if name in _MEMBERS]
+    field = field.compute().median(members, keep_attrs=True)
     unit = field.attrs.get("units", "1")
     if variable == "change":
         field = 100 * field
         unit = "%"
 
-    north = next((n for n in ("lat", "latitude") if n in field.coords), None)
-    east = next((n for n in ("lon", "longitude") if n in field.coords), None)
+    north = "lat" if "lat" in field.coords else "latitude"
+    east = "lon" if "lon" in field.coords else "longitude"
+    on_globe = north in field.coords and east in field.coords
     style.setdefault("cmap", "viridis")
     if field.ndim == 2:
-        y, x = (north, east) if north and east else field.dims
+        y, x = (north, east) if on_globe else field.dims
         xs, ys = (field[name].broadcast_like(field).transpose(*field.dims) for name in (x, y))
         drawn: Any = ax.pcolormesh(xs, ys, field, **style)
         ax.set(facecolor="0.85", xlabel=str(x), ylabel=str(y))
-    elif field.ndim == 1 and north and east:
+    elif field.ndim == 1 and on_globe:
         drawn = ax.scatter(field[east], field[north], c=field, **style)
     else:
         raise InputError(
@@ -221,7 +299,7 @@ def grid(
     label = variable.replace("_", " ").capitalize() + ("" if unit == "1" else f" ({unit})")
     ax.figure.colorbar(drawn, ax=ax, label=label)
     ax.set_title(title + spell_minutes(length))
-    if north and east:
+    if on_globe:
         ax.set(xlabel="Longitude (°)", ylabel="Latitude (°)")
         ax.set_aspect(1 / max(np.cos(np.radians(float(field[north].mean()))), 0.2))
     return ax

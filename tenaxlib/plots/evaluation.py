@@ -1,5 +1,6 @@
 """The figures of a scorecard: observed rain in solid lines, simulated rain in dashed ones."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,10 +19,21 @@ _STYLES = {"observed": {"color": "C0", "ls": "-"}, "simulated": {"color": "C1", 
 
 
 def scorecard(card: Scorecard) -> Figure:
-    """A new figure with a panel for each metric that ran, titled with its verdict."""
+    """Draw a new figure with a panel for each metric that ran, titled with its verdict.
+
+    Parameters
+    ----------
+    card : Scorecard
+        The result of `evaluation.evaluate`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The new figure.
+    """
     if not card.details:
         raise InputError("Every metric was skipped, so there is nothing to draw. See card.notes.")
-    rows = -(-len(card.details) // 2)
+    rows = math.ceil(len(card.details) / 2)
     figure = plt.figure(figsize=(8, 2.6 * rows), layout="constrained")
     for k, metric in enumerate(card.details, 1):
         scorecard_panel(card, metric, ax=figure.add_subplot(rows, 2, k))
@@ -29,7 +41,22 @@ def scorecard(card: Scorecard) -> Figure:
 
 
 def scorecard_panel(card: Scorecard, metric: str, *, ax: Axes | None = None) -> Axes:
-    """One metric of a scorecard, such as "daily cycle". Bands are 95 % intervals."""
+    """Draw one metric of a scorecard. Bands are 95 % intervals.
+
+    Parameters
+    ----------
+    card : Scorecard
+        The result of `evaluation.evaluate`.
+    metric : str
+        One of the names in `card.verdicts`, such as "daily cycle". It must not have been skipped.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     check.choice("metric", metric, card.verdicts)
     if metric in card.skipped:
         raise InputError(f"The {metric} was skipped. {card.skipped[metric]}")
@@ -41,6 +68,7 @@ def scorecard_panel(card: Scorecard, metric: str, *, ax: Axes | None = None) -> 
 
 
 def _sides(detail: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
+    """The observed rows and then the simulated ones, each with the style of their line."""
     for side, style in _STYLES.items():
         yield detail[detail["source"] == side], style | {"label": side.capitalize()}
 
@@ -50,22 +78,20 @@ def _bias(detail: pd.DataFrame, ax: Axes) -> None:
     ax.plot(detail["hours"], detail["bias"], ".", color="0.5", label="Sites")
     ax.plot(detail.groupby("hours")["bias"].mean(), "--", color="C1", label="Mean")
     ax.set(xlabel="Duration (h)", ylabel="Bias of the mean (mm)")
-    logarithmic(ax, "x")
+    logarithmic(ax.xaxis)
 
 
 def _seasons(detail: pd.DataFrame, ax: Axes) -> None:
     for rows, style in _sides(detail):
-        ax.plot(
-            rows["season"].tolist(), 100 * rows["count"] / rows["count"].sum(), marker="o", **style
-        )
+        shares = 100 * rows["count"] / rows["count"].sum()
+        ax.plot(rows["season"].tolist(), shares, marker="o", **style)
     ax.set(xlabel="Season", ylabel="Share of the peaks (%)", ylim=(0, None))
 
 
 def _hours(detail: pd.DataFrame, ax: Axes) -> None:
     for rows, style in _sides(detail):
-        ax.stairs(
-            100 * rows["count"] / rows["count"].sum(), np.arange(25), baseline=None, lw=1.5, **style
-        )
+        shares = 100 * rows["count"] / rows["count"].sum()
+        ax.stairs(shares, np.arange(25), baseline=None, lw=1.5, **style)
     ax.set(xlabel="Time of day (h)", ylabel="Share of the peaks (%)", ylim=(0, None))
     ax.set_xticks(range(0, 25, 6))
 
@@ -74,22 +100,22 @@ def _temperature(detail: pd.DataFrame, ax: Axes) -> None:
     for rows, style in _sides(detail):
         ax.plot(rows["temperature"], rows["depth"], **style)
     ax.set(xlabel="Daily temperature or dew point (°C)", ylabel="Wet quantile (mm)")
-    logarithmic(ax, "y")
+    logarithmic(ax.yaxis)
 
 
 def _durations(detail: pd.DataFrame, ax: Axes) -> None:
     for rows, style in _sides(detail):
         ax.plot(rows["hours"], rows["intensity"], marker=".", **style)
     ax.set(xlabel="Duration (h)", ylabel="Mean maximum (mm/h)")
-    logarithmic(ax, "xy")
+    logarithmic(ax.xaxis)
+    logarithmic(ax.yaxis)
 
 
 def _banded(detail: pd.DataFrame, x: str, y: str, ax: Axes) -> None:
     for rows, style in _sides(detail):
         ax.plot(rows[x], rows[y], marker=".", **style)
-        ax.fill_between(
-            rows[x], rows["lower"], rows["upper"], color=style["color"], alpha=0.18, lw=0
-        )
+        colour = style["color"]
+        ax.fill_between(rows[x], rows["lower"], rows["upper"], color=colour, alpha=0.18, lw=0)
 
 
 def _space(detail: pd.DataFrame, ax: Axes) -> None:

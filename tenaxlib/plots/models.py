@@ -1,4 +1,4 @@
-"""One fitted model: its two parts, its return levels, and what warming does to them."""
+"""One fitted model: its two parts, its tail, its return levels, and what warming does to them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,6 +13,7 @@ from scipy import special
 from tenaxlib.analysis.hindcast import Hindcast
 from tenaxlib.analysis.projection import Projection
 from tenaxlib.analysis.scaling import Scaling
+from tenaxlib.analysis.tail import TailTest
 from tenaxlib.errors import InputError
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.checks import Flags
@@ -24,9 +25,11 @@ from tenaxlib.models.buckets import spread_ties
 from tenaxlib.models.magnitude import Magnitude
 from tenaxlib.models.temperature_base import TemperatureModel
 from tenaxlib.models.tenax import Tenax, rules_of
-from tenaxlib.plots.style import TEMPERATURE_LABEL, depth_axes, period_axes, require
+from tenaxlib.plots.style import period_axes
 
 _FIT = "Give the result of Tenax.fit(events)"
+_TEMPERATURE_LABEL = "Event temperature (°C)"
+_BIN_WIDTH = 1.5  # °C
 
 
 def magnitude(
@@ -38,25 +41,50 @@ def magnitude(
     legend: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """The events and the model's percentiles, on a logarithmic depth axis, as in Fig. 2a.
+    """Draw the events and the magnitude model's percentiles, as in Fig. 2a of Marra et al. (2024).
 
-    A fitted `Tenax` brings its own `threshold`. Of digitised events, only those that were read
-    from a dot are drawn.
+    Parameters
+    ----------
+    model : Magnitude or Tenax
+        The magnitude model, or a model that has one.
+    events : Events
+        The events to draw. Of digitised events, only those that were read from a dot are drawn.
+    probabilities : sequence of float
+        The percentiles to draw, as probabilities from 0 to 1.
+    threshold : float, optional
+        The depth at which to draw a dashed line, in mm. The default is the threshold of a fitted
+        `Tenax`.
+    legend : bool
+        Whether to draw a legend.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> events = tx.datasets.observed_events("goerlitz", "10min")
+    >>> tx.plots.magnitude(tx.Tenax.fit(events), events, ax=Figure().gca()).get_yscale()
+    'log'
     """
     if isinstance(model, Tenax):
         if threshold is None and model.origin is not None:
             threshold = model.magnitude_fit.threshold
         model = model.magnitude
-    require("model", model, Magnitude, f"{_FIT}, or its magnitude.")
+    _require("model", model, Magnitude, f"{_FIT}, or its magnitude.")
     depth, degrees = with_temperature(events)
     is_real = _is_observed_pair(events)
-    ax = depth_axes(ax)
+    ax = _depth_axes(ax)
     label = "Events (digitised)" if isinstance(events, UndatedEvents) else "Events"
     ax.plot(degrees[is_real], depth[is_real], ".", ms=3, color="0.6", label=label)
     grid = np.linspace(degrees.min(), degrees.max())
-    for k, probability in enumerate(probabilities):
+    for number, probability in enumerate(probabilities):
         depths = model.quantile(probability, grid)
-        ax.plot(grid, depths, color="C0", label=None if k else "Model's percentiles")
+        ax.plot(grid, depths, color="C0", label="Model's percentiles" if number == 0 else None)
         ax.annotate(f" {100 * probability:g} %", (grid[-1], depths[-1]), color="C0", va="center")
     if threshold is not None:
         ax.axhline(threshold, color="black", linestyle="--", lw=1, label="Threshold")
@@ -82,12 +110,13 @@ def qq(model: Tenax, events: Events, *, level: float = 0.9, ax: Axes | None = No
     level : float
         The chance that the band holds each point, if the model is right.
     ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
 
     Returns
     -------
     matplotlib.axes.Axes
     """
-    require("model", model, Tenax, f"{_FIT}.")
+    _require("model", model, Tenax, f"{_FIT}.")
     depth, degrees = with_temperature(events)
     if not model.is_fitted_to(events):
         raise InputError(f"The model was not fitted to these events. {_FIT}.")
@@ -120,7 +149,7 @@ def _is_observed_pair(events: Events) -> Flags:
     known = ~np.isnan(events.temperature)
     if isinstance(events, UndatedEvents):
         return (events.table["source"] == "dot").to_numpy()[known]
-    return known[known]
+    return np.full(known.sum(), True)
 
 
 def temperature(
@@ -131,19 +160,35 @@ def temperature(
     ax: Axes | None = None,
     **style: Any,
 ) -> Axes:
-    """The model's density, over a histogram of the events' temperatures, as in Fig. 2b.
+    """Draw the temperature model over a histogram, as in Fig. 2b of Marra et al. (2024).
 
-    `style` is for `plot`. A `color` also tints the histogram, so that several can share the
-    axes. A `label` brings a legend.
+    Parameters
+    ----------
+    model : temperature model or Tenax
+        A model such as `GeneralizedNormal`, or a `Tenax` that has one.
+    events : Events, optional
+        The events whose temperatures make the histogram. Without them, only the density is drawn.
+    legend : bool
+        Whether to draw a legend when `style` has a `label`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+    **style
+        Passed to Matplotlib's `plot`. A `color` also tints the histogram, so that several can share
+        the axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     if isinstance(model, Tenax):
         model = model.temperature
-    require("model", model, TemperatureModel, f"{_FIT}, or its temperature model.")
+    _require("model", model, TemperatureModel, f"{_FIT}, or its temperature model.")
     ax = ax or plt.gca()
     if events is not None:
         _, values = with_temperature(events)
         # Edges at multiples of the width, so that histograms on the same axes line up.
-        edges = 1.5 * np.arange(values.min() // 1.5, values.max() // 1.5 + 2)
+        edges = _BIN_WIDTH * np.arange(values.min() // _BIN_WIDTH, values.max() // _BIN_WIDTH + 2)
         colour = style.get("color", style.get("c"))
         look: dict[str, Any] = {"color": colour, "alpha": 0.25}
         if colour is None:
@@ -151,13 +196,40 @@ def temperature(
         ax.hist(values, edges.tolist(), density=True, **look)
     grid = model.mean() + model.std() * np.linspace(-3.5, 3.5, 300)
     ax.plot(grid, model.pdf(grid), **style)
-    ax.set(xlabel=TEMPERATURE_LABEL, ylabel="Density (1/°C)")
+    ax.set(xlabel=_TEMPERATURE_LABEL, ylabel="Density (1/°C)")
     if legend and style.get("label"):
         ax.legend(loc="upper left")
     return ax
 
 
-# Depth against return period.
+def tail_test(test: TailTest, *, ax: Axes | None = None, **style: Any) -> Axes:
+    """Draw the share of the annual maxima that fall outside their band, for each threshold.
+
+    A threshold above the dashed line is rejected. The chosen one is circled.
+
+    Parameters
+    ----------
+    test : TailTest
+        The result of `tenaxlib.tail_test`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+    **style
+        Passed to Matplotlib's `plot`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
+    ax = ax or plt.gca()
+    style.setdefault("marker", ".")
+    (line,) = ax.plot(100 * test.table["outside"], **style)
+    ax.axhline(100 * (1 - test.level), color="black", linestyle="--", lw=1)
+    if test.threshold_quantile is not None:
+        chosen = test.threshold_quantile, 100 * test.table.loc[test.threshold_quantile, "outside"]
+        ax.plot(*chosen, "o", ms=12, mfc="none", color=line.get_color())
+    ax.set(xlabel="Threshold (quantile of the events)", ylabel="Maxima outside their band (%)")
+    return ax
 
 
 def return_levels(
@@ -170,22 +242,48 @@ def return_levels(
     ax: Axes | None = None,
     **style: Any,
 ) -> Axes:
-    """The model's return levels, with the bootstrap's interval as a band.
+    """Draw a model's depth against the return period, with its interval as a band.
 
-    `style` is for `plot`. A `label` brings a legend.
+    Parameters
+    ----------
+    model : model of the annual maximum
+        Such as a `Tenax`, `Smev` or `Gev`.
+    bootstrap : Bootstrap, optional
+        The result of `bootstrap` for this model. Without it there is no band.
+    periods : array_like, optional
+        The return periods to draw, in years. The default runs from 1.1 to 200.
+    level : float
+        The share that the band encloses.
+    legend : bool
+        Whether to draw a legend when `style` has a `label`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+    **style
+        Passed to Matplotlib's `plot`, such as `color` or `label`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> events = tx.datasets.observed_events("goerlitz", "10min")
+    >>> ax = tx.plots.return_levels(tx.Tenax.fit(events), label="TENAX", ax=Figure().gca())
+    >>> tx.plots.annual_maxima(events, ax=ax).get_legend_handles_labels()[1]
+    ['TENAX', 'Annual maxima']
     """
-    require("model", model, AnnualMaximumModel, "Give a whole model, such as Tenax.fit(events).")
+    _require("model", model, AnnualMaximumModel, "Give a whole model, such as Tenax.fit(events).")
     if bootstrap is not None:
-        require("bootstrap", bootstrap, Bootstrap, "Give the result of bootstrap(model, events).")
         require_bootstrap_of(model, bootstrap)
     ax = period_axes(ax)
     years = np.geomspace(1.1, 200, 40) if periods is None else np.asarray(periods, dtype=float)
     (line,) = ax.plot(years, model.return_level(years), **style)
     if bootstrap is not None:
         band = bootstrap.interval(years, level)
-        ax.fill_between(
-            years, band["lower"], band["upper"], color=line.get_color(), alpha=0.18, lw=0
-        )
+        colour = line.get_color()
+        ax.fill_between(years, band["lower"], band["upper"], color=colour, alpha=0.18, lw=0)
     if legend and style.get("label"):
         ax.legend(loc="upper left")
     return ax
@@ -194,9 +292,25 @@ def return_levels(
 def annual_maxima(
     events: Events, *, legend: bool = True, ax: Axes | None = None, **style: Any
 ) -> Axes:
-    """The annual maxima at Weibull's plotting positions: the kth largest of M at (M + 1) / k.
+    """Draw the annual maxima against their return periods.
 
-    `style` is for `plot`. They join the legend if the axes have one, and a `label` brings one.
+    The periods are Weibull's plotting positions: the kth largest of M maxima is at (M + 1) / k.
+
+    Parameters
+    ----------
+    events : Events
+        The events whose annual maxima are drawn.
+    legend : bool
+        Whether the maxima join the legend. One is started only if `style` has a `label`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+    **style
+        Passed to Matplotlib's `plot`. The default is black crosses.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     require_events(events)
     ax = period_axes(ax)
@@ -209,9 +323,6 @@ def annual_maxima(
     return ax
 
 
-# What warming does: the scaling with its hook, the hindcast and the projection.
-
-
 def hook(
     binned: pd.DataFrame,
     regression: Scaling | None = None,
@@ -221,16 +332,35 @@ def hook(
     legend: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """The results of `binned_scaling`, `quantile_scaling` and `simulate_hook`, as in Fig. 5.
+    """Draw how heavy rain grows with temperature, as in Fig. 5 of Marra et al. (2024).
 
-    `level` is for the regression's band. The legend gives the regression's rate and the model's.
+    Parameters
+    ----------
+    binned : pandas.DataFrame
+        The result of `binned_scaling`.
+    regression : Scaling, optional
+        The result of `quantile_scaling`, which is drawn as a dashed line.
+    simulated : pandas.DataFrame, optional
+        The result of `simulate_hook`, which adds the model's true quantile and its binned
+        simulations.
+    level : float
+        The share that the regression's band encloses.
+    legend : bool
+        Whether to draw a legend, which gives the regression's rate and the model's.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     _require_table("binned", binned, "depth", "binned_scaling(events)")
     if regression is not None:
-        require("regression", regression, Scaling, "Give the result of quantile_scaling(events).")
+        _require("regression", regression, Scaling, "Give the result of quantile_scaling(events).")
     if simulated is not None:
         _require_table("simulated", simulated, "model", "simulate_hook(model, size)")
-    ax = depth_axes(ax)
+    ax = _depth_axes(ax)
     ax.plot(binned["depth"], "o:", ms=4, color="C1", label="Binned events", zorder=3)
     if regression is not None:
         grid = np.linspace(binned.index.min(), binned.index.max())
@@ -249,11 +379,6 @@ def hook(
     return ax
 
 
-def _require_table(name: str, table: object, column: str, source: str) -> None:
-    if not isinstance(table, pd.DataFrame) or column not in table:
-        raise InputError(f"{name} must be the table that {source} returns.")
-
-
 def _model_label(depths: pd.Series) -> str:
     """The line's name and rate. Unless b = 0 the line bends, and the rate is from end to end."""
     if len(depths) < 2:
@@ -266,9 +391,27 @@ def _model_label(depths: pd.Series) -> str:
 
 
 def hindcast(result: Hindcast, *, legend: bool = True, ax: Axes | None = None) -> Axes:
-    """Both periods' annual maxima, the no-change forecast and the prediction, as in Fig. 7b."""
-    require("result", result, Hindcast, "Give the result of hindcast(events).")
-    first, second = spell_years(result.first.years), spell_years(result.second.years)
+    """Draw a hindcast, as in Fig. 7b of Marra et al. (2024).
+
+    The figure has the annual maxima of both periods, the no-change forecast and the prediction.
+
+    Parameters
+    ----------
+    result : Hindcast
+        The result of `tenaxlib.hindcast`.
+    legend : bool
+        Whether to draw a legend.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
+    _require("result", result, Hindcast, "Give the result of hindcast(events).")
+    first = spell_years(result.first.years)
+    second = spell_years(result.second.years)
     periods = np.geomspace(1.04, max(50, len(result.second.years) + 1), 50)
     ax = period_axes(ax)
     shared: dict[str, Any] = {"ax": ax, "legend": legend}
@@ -283,11 +426,26 @@ def hindcast(result: Hindcast, *, legend: bool = True, ax: Axes | None = None) -
 
 
 def projection(result: Projection, *, legend: bool = True, ax: Axes | None = None) -> Axes:
-    """Present and future return levels, with each member and the interval, as in Fig. 9.
+    """Draw the present and future return levels, as in Fig. 9 of Marra et al. (2024).
 
-    The change is written at those of the result's periods nearest to 10, 30, 50 and 100 years.
+    Each member of the ensemble is a thin line, and the interval is a band. The change is written at
+    the result's periods that are nearest to 10, 30, 50 and 100 years.
+
+    Parameters
+    ----------
+    result : Projection
+        The result of `project`.
+    legend : bool
+        Whether to draw a legend.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is the current axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
-    require("result", result, Projection, "Give the result of project(model, shifts).")
+    _require("result", result, Projection, "Give the result of project(model, shifts).")
     ax = period_axes(ax)
     table = result.table.sort_index()
     marker = "o" if len(table) == 1 else ""
@@ -299,7 +457,8 @@ def projection(result: Projection, *, legend: bool = True, ax: Axes | None = Non
     label = "Future, median" if several else "Future"
     ax.plot(table["projected"], marker=marker, color="C1", lw=2, label=label)
     if "projected_lower" in table:
-        label = f"{100 * result.level:g} % interval: sampling" + " and ensemble" * several
+        sources = "sampling and ensemble" if several else "sampling"
+        label = f"{100 * result.level:g} % interval: {sources}"
         lower, upper = table["projected_lower"], table["projected_upper"]
         ax.fill_between(table.index, lower, upper, color="C1", alpha=0.18, lw=0, label=label)
     _write_changes(table, ax)
@@ -322,3 +481,21 @@ def _write_changes(table: pd.DataFrame, ax: Axes) -> None:
             color="C1",
             arrowprops={"arrowstyle": "-", "color": "C1", "relpos": (1, 0), "shrinkB": 0},
         )
+
+
+def _depth_axes(ax: Axes | None) -> Axes:
+    """Axes for depth against temperature."""
+    ax = ax or plt.gca()
+    ax.set(yscale="log", xlabel=_TEMPERATURE_LABEL, ylabel="Depth (mm)")
+    ax.yaxis.set_major_formatter("{x:g}")
+    return ax
+
+
+def _require(name: str, value: object, kind: type, remedy: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} is of type {type(value).__name__}, not {kind.__name__}. {remedy}")
+
+
+def _require_table(name: str, table: object, column: str, source: str) -> None:
+    if not isinstance(table, pd.DataFrame) or column not in table:
+        raise InputError(f"{name} must be the table that {source} returns.")
