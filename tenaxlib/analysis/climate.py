@@ -79,11 +79,11 @@ def climate_shift(
     months = None
     if season is not None:
         months = sorted({check.whole("A month of season", m, least=1, most=12) for m in season})
-    early = checked_days(daily)
-    late = early if future_daily is None else checked_days(future_daily)
-    early = select_period(early, "reference", reference, months, max_missing)
+    early = _checked_days(daily)
+    late = early if future_daily is None else _checked_days(future_daily)
+    early = _select_period(early, "reference", reference, months, max_missing)
     before = _wet_day_temperatures(early, "reference", wet_threshold)
-    late = select_period(late, "future", future, months, max_missing)
+    late = _select_period(late, "future", future, months, max_missing)
     after = _wet_day_temperatures(late, "future", wet_threshold)
     return shift_between(before, after, (len(after) / len(late)) / (len(before) / len(early)))
 
@@ -162,7 +162,7 @@ def shift_between(before: Floats, after: Floats, n_factor: float) -> pd.Series:
     return pd.Series({"delta_mu": delta_mu, "sigma_factor": sigma_factor, "n_factor": n_factor})
 
 
-def checked_days(daily: Daily) -> pd.DataFrame:
+def _checked_days(daily: Daily) -> pd.DataFrame:
     """The columns rain, temperature and year, and month and day if they are known."""
     if cf.is_xarray(daily):
         daily = cf.daily_table(daily)
@@ -201,7 +201,7 @@ def checked_days(daily: Daily) -> pd.DataFrame:
     return days
 
 
-def select_period(
+def _select_period(
     days: pd.DataFrame,
     name: str,
     years: Years | None,

@@ -26,7 +26,7 @@ Progress = Callable[[int], object] | None
 PRESENT = ["depth", "lower", "upper"]
 FUTURE = ["projected", "projected_lower", "projected_upper"]
 SLOPES = (0.01, 0.99)  # the bounds on d ln(depth) / d ln(duration)
-MOST_REPLICATES = 100_000  # more would exhaust the memory, and move no interval
+_MOST_REPLICATES = 100_000  # more would exhaust the memory, and move no interval
 _BANDWIDTH = 1.5  # in ln(duration): nearly a straight line from 1 to 24 h, but it bends by 5 min
 
 
@@ -49,7 +49,7 @@ class DepthOptions:
     def __post_init__(self) -> None:
         # A wrong option is refused even where it would have no effect.
         check.require_few("return periods", len(self.periods))
-        check.whole("replicates", self.replicates, least=0, most=MOST_REPLICATES)
+        check.whole("replicates", self.replicates, least=0, most=_MOST_REPLICATES)
         check.probability("level", self.level)
         check.generator(self.seed)
 

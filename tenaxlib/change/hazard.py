@@ -72,7 +72,9 @@ class Evolution:
             return _blend(self.present, self.future, share)
         return self.present if share <= 0 else self.future
 
-    def hazard(self, depth: ArrayLike, life: int, *, include_year_zero: bool = False) -> Floats:
+    def hazard(
+        self, depth: ArrayLike, life: int, *, include_year_zero: bool = False
+    ) -> float | Floats:
         """Return the probability that a depth is exceeded during the design life (Eq. 23).
 
         Parameters
@@ -99,7 +101,7 @@ class Evolution:
             total += self.present.log_cdf(depths.ravel())
         return np.abs(np.expm1(total)).reshape(depths.shape)[()]
 
-    def stationary_hazard(self, depth: ArrayLike, life: int) -> Floats:
+    def stationary_hazard(self, depth: ArrayLike, life: int) -> float | Floats:
         """Return the `hazard` that there would be if the present climate stayed (Eq. 24).
 
         Parameters
@@ -118,7 +120,7 @@ class Evolution:
 
     def hazard_change(
         self, depth: ArrayLike, life: int, *, include_year_zero: bool = False
-    ) -> Floats:
+    ) -> float | Floats:
         """Return how much the change of climate adds to the hazard (Eq. 25).
 
         Parameters
@@ -138,7 +140,7 @@ class Evolution:
         changing = self.hazard(depth, life, include_year_zero=include_year_zero)
         return changing - self.stationary_hazard(depth, life)
 
-    def return_period(self, depth: ArrayLike) -> Floats:
+    def return_period(self, depth: ArrayLike) -> float | Floats:
         """Return the time in which one year is expected to exceed a depth (Eq. 1).
 
         The last year counts in part, so a climate that does not change gives the usual period.
@@ -163,7 +165,7 @@ class Evolution:
             periods = last + 1 + (1 - expected[last, columns]) / risks[last, columns]
         return periods.reshape(depths.shape)[()]
 
-    def return_level(self, period: ArrayLike) -> Floats:
+    def return_level(self, period: ArrayLike) -> float | Floats:
         """Return the depth that one of the next `period` years is expected to exceed.
 
         Parameters
@@ -202,7 +204,10 @@ class Evolution:
 
 
 def _blend(start: Any, end: Any, share: float) -> Any:
-    """The model, or the part of a model, whose numbers lie `share` of the way to `end`."""
+    """The model, or the part of a model, whose numbers lie `share` of the way to `end`.
+
+    A model is a dataclass whose fields are numbers or further parts, so this calls itself on each.
+    """
     if isinstance(end, Scaled) and not isinstance(start, Scaled):
         start = Scaled(start, 1)
     if isinstance(start, Scaled) and not isinstance(end, Scaled):

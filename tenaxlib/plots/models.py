@@ -115,6 +115,7 @@ def qq(model: Tenax, events: Events, *, level: float = 0.9, ax: Axes | None = No
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     _require("model", model, Tenax, f"{_FIT}.")
     depth, degrees = with_temperature(events)
