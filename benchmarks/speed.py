@@ -1,6 +1,9 @@
 """Time tenaxlib beside pyTENAX, or beside the paper's literal method, on the simulated stand-in.
 
 Run from the top folder: python -m benchmarks.speed [--reference-replicates 1000]
+
+pyTENAX is not on PyPI. Install its release 0.1.2 from https://github.com/PetrVey/pyTENAX, in an
+environment with NumPy 1.26.
 """
 
 import argparse
@@ -34,7 +37,9 @@ def timed(work: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
 
 
 def ours(record: tx.Record) -> tuple[float, float, tx.Events, Any]:
-    rain, temperature = record.rain, record.temperature
+    """The seconds to find the events and to bootstrap them, the events, and the interval."""
+    rain = record.rain
+    temperature = record.temperature
     extract, events = timed(
         lambda: tx.ordinary_events(tx.Record(rain, temperature), "10min", paper=True)
     )
@@ -62,7 +67,8 @@ def in_nanoseconds(record: tx.Record) -> list[pd.Series]:
 def peer_events(peer: Any, rain: pd.Series, temperature: pd.Series) -> pd.DataFrame:
     """The events that pyTENAX finds, for its one duration."""
     frame = peer.remove_incomplete_years(rain.to_frame("value"))
-    depths, stamps = frame["value"].to_numpy(), frame.index.to_numpy()
+    depths = frame["value"].to_numpy()
+    stamps = frame.index.to_numpy()
     spans = peer.remove_short(peer.get_ordinary_events(depths, stamps, check_gaps=False))[1]
     peaks = peer.get_ordinary_events_values(depths, stamps, spans)[0]
     readings = temperature.to_numpy(), temperature.index.to_numpy()
@@ -71,6 +77,7 @@ def peer_events(peer: Any, rain: pd.Series, temperature: pd.Series) -> pd.DataFr
 
 
 def reference(record: tx.Record, replicates: int) -> tuple[str, float, float, pd.Series, Any]:
+    """The reference's name, its two times in seconds, its depths and its replicates' levels."""
     rain, temperature = in_nanoseconds(record)
     if importlib.util.find_spec("pyTENAX") is None:
         extract, table = timed(lambda: literal.events(rain, temperature), repeats=3)
@@ -84,19 +91,19 @@ def reference(record: tx.Record, replicates: int) -> tuple[str, float, float, pd
 
     extract, table = timed(lambda: peer_events(peer, rain, temperature), repeats=3)
     columns = [table[name].to_numpy() for name in ("ordinary", "T", "year")]
-    margin = peer.temp_delta
-    grid = np.arange(
-        columns[1].min() - margin, columns[1].max() + margin, peer.temp_res_monte_carlo
-    )
+    coldest = table["T"].min() - peer.temp_delta
+    warmest = table["T"].max() + peer.temp_delta
+    grid = np.arange(coldest, warmest, peer.temp_res_monte_carlo)
     resample, result = timed(
         lambda: peer.TNX_tenax_bootstrap_uncertainty(*columns, grid), repeats=1
     )
-    if result[4]:
+    _, _, levels, _, failures = result
+    if failures:
         raise SystemExit(
-            f"pyTENAX failed on {result[4]} of {replicates} replicates, so its time means nothing. "
+            f"pyTENAX failed on {failures} of {replicates} replicates, so its time means nothing. "
             "Run the benchmark with the NumPy and SciPy versions that pyTENAX pins."
         )
-    return "pyTENAX", extract, resample, table["ordinary"], result[2]
+    return "pyTENAX", extract, resample, table["ordinary"], levels
 
 
 def main() -> None:

@@ -1,5 +1,9 @@
 """The GEV's likelihood and L-moments, and the kappa distribution that extends it.
 
+Hosking and Wallis simulate their regions from the kappa distribution, whose quantile is
+location + scale (1 - ((1 - F^h) / h)^k) / k. With h = 0 it is the GEV, with h = 1 the generalized
+Pareto and with h = -1 the generalized logistic distribution.
+
 A sample, or its parameters, lie on the last axis.
 """
 
@@ -14,6 +18,9 @@ from tenaxlib.errors.checks import Floats
 
 # Below -1 the likelihood has no maximum, and from 1 on the distribution has no mean.
 XI_LIMIT = 1.0
+# This turns the first four probability-weighted moments into L-moments.
+_PWM_TO_L = np.array([[1, 0, 0, 0], [-1, 2, 0, 0], [1, -6, 6, 0], [-1, 12, -30, 20]])
+_NEAR_ZERO = 1e-5  # the kappa distribution's formulas are 0 / 0 at k = 0 and at h = 0
 
 
 def to_gumbel(z: ArrayLike, xi: ArrayLike) -> Floats:
@@ -64,7 +71,7 @@ def gumbel_moments(x: Floats) -> tuple[Floats, Floats]:
     return x.mean(axis=-1, keepdims=True) - np.euler_gamma * scale, scale
 
 
-def log_prior(xi: Floats) -> Floats:
+def _log_prior(xi: Floats) -> Floats:
     """Martins and Stedinger's prior, up to a constant: xi + 0.5 is Beta(9, 6)."""
     return special.xlogy(8, (0.5 + xi).clip(0)) + special.xlogy(5, (0.5 - xi).clip(0))
 
@@ -76,16 +83,17 @@ def most_likely(x: Floats, covariate: Floats | None = None, prior: bool = False)
     With a covariate of order 1, a fourth parameter a makes location and scale grow as
     exp(a * covariate). The climbs start from the L-moment fit, and from a Gumbel distribution,
     which allows every value that a sample may hold. With `prior`, the likelihood is multiplied
-    by that of `log_prior`.
+    by that of `_log_prior`.
     """
 
     def log_likelihood(p: Floats, x: Floats, origin: Floats, unit: Floats, u: Floats) -> Floats:
+        # p holds the location and ln(scale) in units of the Gumbel fit, then xi, and then a.
         location = origin + unit * p[..., :1]
         scale = unit * np.exp(p[..., 1:2])
         growth = 1 if covariate is None else np.exp(p[..., 3:] * u)
         total = log_density(x, location * growth, scale * growth, p[..., 2:3]).sum(axis=-1)
         if prior:
-            total += log_prior(p[..., 2])
+            total += _log_prior(p[..., 2])
         return np.where(np.abs(p[..., 2]) < XI_LIMIT, total, -np.inf)
 
     origin, unit = gumbel_moments(x)
@@ -100,18 +108,10 @@ def most_likely(x: Floats, covariate: Floats | None = None, prior: bool = False)
     return np.where(np.isnan(xi), np.nan, best)
 
 
-# The four-parameter kappa distribution, from which Hosking and Wallis simulate their regions.
-#
-# Its quantile is location + scale (1 - ((1 - F^h) / h)^k) / k. With h = 0 it is the GEV, with h = 1
-# the generalized Pareto and with h = -1 the generalized logistic distribution.
-
-_PWM_TO_L = np.array([[1, 0, 0, 0], [-1, 2, 0, 0], [1, -6, 6, 0], [-1, 12, -30, 20]])
-_NEAR_ZERO = 1e-5  # the formulas are 0 / 0 at k = 0 and at h = 0
-
-
-def l_moments(k: float, h: float) -> Floats:
-    """The first four L-moments for location 0 and scale 1."""
-    k, h = (value if abs(value) > _NEAR_ZERO else _NEAR_ZERO for value in (k, h))
+def _kappa_l_moments(k: float, h: float) -> Floats:
+    """The kappa distribution's first four L-moments, for location 0 and scale 1."""
+    k = k if abs(k) > _NEAR_ZERO else _NEAR_ZERO
+    h = h if abs(h) > _NEAR_ZERO else _NEAR_ZERO
     r = np.arange(1, 5)
     log_g = np.log(r) - (1 + k) * np.log(abs(h))
     log_g += special.betaln(1 + k, r / h if h > 0 else -k - r / h)
@@ -127,10 +127,11 @@ def kappa_shapes(t3: float, t4: float) -> tuple[float, float]:
         return -t3, -1.0
 
     def ratios(k: float, h: float) -> Floats:
-        moments = l_moments(k, h)
+        moments = _kappa_l_moments(k, h)
         return moments[2:] / moments[1]
 
     def k_at(h: float) -> float:
+        """The k that gives the right L-skewness with this h."""
         most = min(-0.999 / h, 30) if h < 0 else 30
         return scipy.optimize.brentq(lambda k: ratios(k, h)[0] - t3, -0.999, most)
 
@@ -147,5 +148,6 @@ def kappa_shapes(t3: float, t4: float) -> tuple[float, float]:
 
 def kappa_quantile(probability: Floats, l_cv: float, k: float, h: float) -> Floats:
     """The quantiles of the kappa distribution with a mean of 1 and this L-CV."""
-    l1, l2 = l_moments(k, h)[:2]
-    return 1 + l_cv * (-special.boxcox(-special.boxcox(probability, h), k) - l1) / l2
+    l1, l2 = _kappa_l_moments(k, h)[:2]
+    standard = -special.boxcox(-special.boxcox(probability, h), k)  # boxcox is (x^k - 1) / k
+    return 1 + l_cv * (standard - l1) / l2

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tenaxlib.errors import FitError
-from tenaxlib.errors.checks import Floats, Ints
+from tenaxlib.errors.checks import Flags, Floats, Ints
 
 Slopes = tuple[Floats, Floats, Floats]  # a log-likelihood, its gradient and its Hessian
 
@@ -21,6 +21,7 @@ _MOST_TRIALS = 200
 _GAIN_LEFT = 1e-7  # in log-likelihood; one more full step follows, which about squares it
 _DIFFERENCE = 2e-5  # the step of the finite differences; the parameters must be of order 1
 _BLOCK = 150  # climbs that step together: few enough to stay in the CPU's cache
+_LIMIT = 50.0  # a level below exp(-50) mm counts as zero, and one above exp(50) mm as unbounded
 
 
 @dataclass(frozen=True)
@@ -55,30 +56,29 @@ def maximise(
     step = np.zeros_like(point)
     converged = np.zeros(count, dtype=bool)
     trials_left = np.full(count, _MOST_TRIALS)
-    while len(rows := np.flatnonzero(trials_left)[:_BLOCK]):
+    while trials_left.any():
+        rows = np.flatnonzero(trials_left)[:_BLOCK]
+        # Try each climb's step, and halve those that do not lead uphill.
         trial = point[rows] + step[rows]
-        value, gradient, curves = slopes(trial, *(table[rows] for table in tables))
-        curves = curves[:, :free, :free]
-        better = np.isfinite(value + curves.sum(axis=(1, 2))) & (value >= height[rows])
+        value, gradient, trial_hessian = slopes(trial, *(table[rows] for table in tables))
+        trial_hessian = trial_hessian[:, :free, :free]
+        better = np.isfinite(value + trial_hessian.sum(axis=(1, 2))) & (value >= height[rows])
         step[rows[~better]] /= 2
 
+        # The other climbs move, and get their next step.
         moved = rows[better]
         point[moved] = trial[better]
         height[moved] = value[better]
-        hessian[moved] = curves[better]
+        hessian[moved] = trial_hessian[better]
         gradient = gradient[better, :free]
-        # Taking the size of each curvature turns the step uphill at a saddle too.
-        curvature, axes = np.linalg.eigh(-hessian[moved])
-        floor = 1e-10 * np.abs(curvature).max(axis=1, keepdims=True) + least_curvature + 1e-300
-        along = np.einsum("rij,ri->rj", axes, gradient)
-        newton = np.einsum("rij,rj->ri", axes, along / np.maximum(np.abs(curvature), floor))
+        newton, is_concave = _newton_step(gradient, hessian[moved], least_curvature)
         length = np.abs(newton).max(axis=1)
-        step[moved, :free] = newton / np.maximum(length[:, None], 1)
+        step[moved, :free] = newton / np.maximum(length[:, None], 1)  # at most 1 long
 
-        gain = np.einsum("ri,ri->r", gradient, newton) / 2
+        gain = np.einsum("ri,ri->r", gradient, newton) / 2  # what a full step promises
         done = gain < _GAIN_LEFT
         if not least_curvature:
-            done &= (curvature > floor).all(axis=1) & (length < 1e-2)
+            done &= is_concave & (length < 1e-2)
         height[moved[done]] += gain[done]
         converged[moved[done]] = True
         # A climb whose step has been halved to nothing is stuck at the edge of the domain.
@@ -92,7 +92,18 @@ def maximise(
     )
 
 
+def _newton_step(gradient: Floats, hessian: Floats, least_curvature: float) -> tuple[Floats, Flags]:
+    """Each climb's step, and whether its likelihood trial_hessian down in every direction."""
+    curvature, axes = np.linalg.eigh(-hessian)
+    floor = 1e-10 * np.abs(curvature).max(axis=1, keepdims=True) + least_curvature + 1e-300
+    along = np.einsum("rij,ri->rj", axes, gradient)
+    # Taking the size of each curvature turns the step uphill at a saddle too.
+    step = np.einsum("rij,rj->ri", axes, along / np.maximum(np.abs(curvature), floor))
+    return step, (curvature > floor).all(axis=1)
+
+
 def _as_rows(values: Floats, climbs: tuple[int, ...]) -> Floats:
+    """A table with a row of `values` for each climb."""
     size = values.shape[-1]
     return np.broadcast_to(values, (*climbs, size)).reshape(math.prod(climbs), size)
 
@@ -125,11 +136,6 @@ def _differences(log_likelihood: Callable[..., Floats], points: Floats, *data: F
     return centre[:, 0], (up - down) / (2 * _DIFFERENCE), hessian / _DIFFERENCE**2
 
 
-# Return levels of distributions that have no formula for their inverse.
-
-_LIMIT = 50.0  # a level below exp(-50) mm counts as zero, and one above exp(50) mm as unbounded
-
-
 def invert(log_cdf: Callable[[Floats], Floats], periods: Floats, lower: Floats) -> Floats:
     """Solve G(x) = 1 - 1 / period above a `lower` bound. The periods lie on its last axis.
 
@@ -141,6 +147,7 @@ def invert(log_cdf: Callable[[Floats], Floats], periods: Floats, lower: Floats) 
     trial = np.zeros(lower.shape)
 
     def excess(log_depth: Floats, where: Ints) -> Floats:
+        # SciPy asks only about the unsolved levels, but `log_cdf` needs the whole array.
         trial.flat[where] = log_depth
         hazard = np.clip(-log_cdf(np.exp(trial)), 1e-300, 1e300)
         return (np.log(hazard) - target).flat[where]
@@ -148,7 +155,10 @@ def invert(log_cdf: Callable[[Floats], Floats], periods: Floats, lower: Floats) 
     every = np.arange(lower.size)
     low = np.log(np.clip(0.999 * lower.ravel(), np.exp(-_LIMIT), np.exp(_LIMIT)))
     high = low + 0.5
-    while (short := (excess(high, every) > 0) & (high < _LIMIT)).any():
+    while True:  # widen each bracket until it holds its level
+        short = (excess(high, every) > 0) & (high < _LIMIT)
+        if not short.any():
+            break
         high[short] = np.minimum(low + 3 * (high - low), _LIMIT)[short]
     found = elementwise.find_root(
         excess, (low, high), args=(every,), tolerances={"xatol": 1e-11, "fatol": 1e-11}

@@ -39,20 +39,21 @@ class Mixture(NamedTuple):
         y = start.clip(-limit, limit)
         low = np.full_like(y, -limit)
         high = np.full_like(y, limit)
-        sets = np.ones(y.shape[:-1], dtype=bool)  # those that have not settled
+        unsettled = np.ones(y.shape[:-1], dtype=bool)  # one flag for each set
         for _ in range(200):
-            now = y[sets]
-            above, density = _sums(now, *(each[sets] for each in self))
+            now = y[unsettled]
+            above, density = _sums(now, *(each[unsettled] for each in self))
             hazard = -np.log(np.minimum(above, 1))
-            deeper = above > exceedance[sets]
-            low[sets] = lower = np.where(deeper, now, low[sets])
-            high[sets] = upper = np.where(deeper, high[sets], now)
-            newton = now + (target[sets] - np.log(hazard)) * hazard * above / density
-            inside = (newton >= lower) & (newton <= upper)
-            y[sets] = np.where(inside, newton, (lower + upper) / 2)
+            deeper = above > exceedance[unsettled]
+            low[unsettled] = np.where(deeper, now, low[unsettled])
+            high[unsettled] = np.where(deeper, high[unsettled], now)
+            newton = now + (target[unsettled] - np.log(hazard)) * hazard * above / density
+            inside = (newton >= low[unsettled]) & (newton <= high[unsettled])
+            y[unsettled] = np.where(inside, newton, (low[unsettled] + high[unsettled]) / 2)
             # A Newton step of 1e-5 leaves an error of about 1e-10.
-            sets[sets] = (np.abs(y[sets] - now) > np.where(inside, 1e-5, 1e-10)).any(axis=1)
-            if not sets.any():
+            tolerance = np.where(inside, 1e-5, 1e-10)
+            unsettled[unsettled] = (np.abs(y[unsettled] - now) > tolerance).any(axis=1)
+            if not unsettled.any():
                 break
         return y
 
@@ -61,6 +62,7 @@ def _sums(
     log_depth: Floats, log_scale: Floats, shape: Floats, weights: Floats
 ) -> tuple[Floats, Floats]:
     """1 - F(x), and minus its derivative with respect to ln x."""
+    # z becomes (x / scale)^shape. The arrays are large in a bootstrap, so it is changed in place.
     z = log_depth[..., None] - log_scale[..., None, :]
     z *= shape[..., None, :]
     np.exp(np.minimum(z, 6.5, out=z), out=z)  # exp(-z) is 1e-289 from here on
@@ -71,6 +73,7 @@ def _sums(
 
 
 def depth_from_log(log_depth: Floats) -> Floats:
+    """The depth in mm, which is infinite where the search ran into its limit."""
     return np.where(log_depth > _LOG_DEPTH_LIMIT, np.inf, np.exp(log_depth))
 
 

@@ -46,11 +46,12 @@ def regress_quantile(
         x = x.take(used, axis=0)
         y = y[used]
         w = w[used]
-    if start is None and len(y) > 5000:
+    if start is None and len(y) > 5000:  # a fit to every tenth point is a good guess
         thinned = _solve(x[::10], y[::10], w[::10], quantile, guess, len(y))
         guess = guess if thinned is None else thinned
-    first = len(y) if start is None and len(y) <= 5000 else 300 + len(y) // 100
-    result = _solve(x, y, w, quantile, guess, first)
+    has_guess = start is not None or len(y) > 5000
+    nearest = 300 + len(y) // 100 if has_guess else len(y)
+    result = _solve(x, y, w, quantile, guess, nearest)
     if result is None:
         raise FitError(
             "The quantile regression has too few distinct points for its coefficients. Use more "
@@ -93,7 +94,7 @@ def _walk(
     if (np.abs(triangle.diagonal()) <= 1e-10 * np.linalg.norm(triangle, axis=0)).any():
         return None
     pull = np.linalg.solve(triangle.T, pull)
-    through = _first_points(axes, y - x @ guess)
+    through = _first_points(axes, y - x @ guess)  # the points that the fit passes through
     # Gauges tie, so many points can lie on the fit at once and the walk could go round in circles.
     # An infinitely small nudge to each response puts every such point on a definite side.
     nudge = np.sin(np.arange(1.0, points + 1) ** 2)
@@ -108,21 +109,24 @@ def _walk(
         force = w * (quantile - (side < 0))
         force[through] = 0
         gain = force @ edges + pull @ inverse
+        # The loss's slope along each edge, first upwards and then downwards.
         slopes = np.append((1 - quantile) * w[through] - gain, quantile * w[through] + gain)
         steepest = int(slopes.argmin())
-        if slopes[steepest] >= -_ZERO * (w @ np.abs(edges[:, steepest % columns])):
+        leaving = steepest % columns  # the point that the fit lets go of
+        if slopes[steepest] >= -_ZERO * (w @ np.abs(edges[:, leaving])):
             return np.asarray(np.linalg.solve(x[through], y[through]), dtype=float)
-        speed = edges[:, steepest % columns] * (1 if steepest < columns else -1)
+        speed = edges[:, leaving] * (1 if steepest < columns else -1)
         speed[through] = 0
         ahead = np.flatnonzero((side * speed > 0) & (np.abs(speed) > _ZERO))
         # The tied points are met first, in the order of their nudges: -1 / t sorts them so.
         time = side[ahead] / speed[ahead]
         ahead = ahead[np.argsort(np.where(tied[ahead], -1 / time, time))]
+        # Each point that the fit crosses raises the slope. The walk stops where it reaches zero.
         rise = np.cumsum(w[ahead] * np.abs(speed[ahead]))
         stop = np.searchsorted(rise, -slopes[steepest] * (1 - _ZERO))
         if stop == len(ahead):
             return None
-        through[steepest % columns] = ahead[stop]
+        through[leaving] = ahead[stop]
     raise FitError("The quantile regression did not converge. Centre and rescale the predictors.")
 
 

@@ -30,7 +30,7 @@ def resampled(values: Floats, counts: Ints) -> Floats:
 def ends(values: ArrayLike, level: float) -> Floats:
     """The two percentiles that enclose `level` of each column, which may hold infinity."""
     tail = (1 - check.probability("level", level)) / 2
-    huge = 1e300
+    huge = 1e300  # stands in for infinity, with which np.quantile would give NaN
     result = np.quantile(np.minimum(values, huge), [tail, 1 - tail], axis=0)
     return np.where(result > np.sqrt(huge), np.inf, result)
 

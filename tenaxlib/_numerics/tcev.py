@@ -36,6 +36,7 @@ def most_likely(x: Floats, regional: tuple[float, float] | None) -> tuple[Floats
         free, top = _with_free_shape(z)
         gain = np.where(np.isfinite(height), top - height, 0.0)
         best = np.where(gain[..., None] > LEAST_GAIN, free, best)
+    # Back from each component's location and ln(scale) to its theta and Lambda.
     theta = unit * np.exp(best[..., 1::2])
     counts = np.exp((origin + unit * best[..., ::2]) / theta)
     return np.stack([counts[..., 0], theta[..., 0], counts[..., 1], theta[..., 1]], axis=-1), gain
@@ -52,7 +53,8 @@ def shape_with_rare_outliers(sample: Floats) -> tuple[float, float]:
     bounds = [(-3, 1), (-2, 1), *np.log([(0.01, 1), (1.2, 6)])]
     starts = [[0, -0.3, *np.log(shape)] for shape in [(0.03, 3), (0.5, 2)]]
     searches = [scipy.optimize.minimize(cost, start, bounds=bounds, tol=1e-12) for start in starts]
-    lambda_star, theta_star = np.exp(min(searches, key=lambda search: search.fun).x[2:])
+    best = min(searches, key=lambda search: search.fun)
+    lambda_star, theta_star = np.exp(best.x[2:])
     return float(lambda_star), float(theta_star)
 
 
@@ -86,7 +88,8 @@ def _with_free_shape(z: Floats) -> tuple[Floats, Floats]:
         return np.where(allowed, _log_likelihood(z, p), -np.inf)
 
     best, height = best_optimum(log_likelihood, _STARTS, z)
-    return np.where(best[..., 1:2] > best[..., 3:], best[..., [2, 3, 0, 1]], best), height
+    is_swapped = best[..., 1:2] > best[..., 3:]  # the outliers must have the larger scale
+    return np.where(is_swapped, best[..., [2, 3, 0, 1]], best), height
 
 
 def depth_of_count(

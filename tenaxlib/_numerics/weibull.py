@@ -20,6 +20,12 @@ Link = Literal["linear", "exponential"]
 _GRADIENT = np.array([0, 1, 3, 4])
 _HESSIAN = np.array([[6, 7, 9, 10], [7, 8, 10, 11], [9, 10, 12, 13], [10, 11, 13, 14]])
 
+_NODES = 40  # on which `fit_resamples` sums the censored events
+_UNIT_NODES = chebyshev.chebpts1(_NODES)
+_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_UNIT_NODES, _NODES - 1))
+_INTERPOLATION_ERROR = 1e-7  # in the log-likelihood of one censored event
+_BLOCK = 40_000  # resamples x events handled together: small enough to stay in the CPU's cache
+
 
 class Likelihood:
     """Of heavy events, whose depths count, and light ones, which only lie below a threshold."""
@@ -78,10 +84,11 @@ class Likelihood:
             barrier = w / positive
             by_k = d * first + barrier
             by_kk = d * d * second - barrier / positive
+        # by_c is the derivative with respect to ln(scale), and by_k with respect to the shape.
         by_c = -kappa * first
         by_cc = kappa * kappa * second
         by_ck = -(first + s * second)
-        if self.link == "exponential":
+        if self.link == "exponential":  # the chain rule, from the shape to its logarithm
             by_k = kappa * by_k
             by_ck = kappa * by_ck
             by_kk = kappa * kappa * by_kk + by_k
@@ -89,7 +96,7 @@ class Likelihood:
         return value.sum(axis=-1), np.concatenate(sums, axis=-1)
 
 
-def with_prior(slopes: Callable[..., Slopes], prior_sd: float) -> Callable[..., Slopes]:
+def _with_prior(slopes: Callable[..., Slopes], prior_sd: float) -> Callable[..., Slopes]:
     """Add the log-density of a normal prior on k1. The prior's mean goes before the other data."""
 
     def posterior(theta: Floats, prior_mean: Floats, *data: Floats) -> Slopes:
@@ -119,12 +126,13 @@ class CensoredSample:
         self._likelihood = Likelihood(self.heavy_depth, self.heavy_u, self.light_u, link)
         # This takes theta to (ln lambda0, a, kappa0 or its logarithm, b).
         self._matrix = np.diag([1, 1 / self.spread, 1, 1 / self.spread])
-        self._matrix[0, 1] = self._matrix[2, 3] = -centre / self.spread
+        self._matrix[[0, 2], [1, 3]] = -centre / self.spread
 
     def fit_with_b(self, b: float) -> Optimum:
+        """The maximum of the likelihood with b held at this value."""
         optimum = self._climb(self.near_start(b), free=3)
         if np.isinf(optimum.height):
-            return self._climb(self.safe_start(b), free=3)
+            return self._climb(self._safe_start(b), free=3)
         return optimum
 
     def fit_with_free_b(self, start: Optimum) -> Optimum:
@@ -132,7 +140,7 @@ class CensoredSample:
 
     def fit_with_prior(self, start: Optimum, prior_mean: float, prior_sd: float) -> Optimum:
         """The mode of the posterior, for a normal prior on b. The height includes the prior."""
-        posterior = with_prior(self._likelihood.slopes, prior_sd * self.spread)
+        posterior = _with_prior(self._likelihood.slopes, prior_sd * self.spread)
         mean = np.array([prior_mean * self.spread])
         return maximise(posterior, start.point, mean, np.log([self.threshold]))
 
@@ -150,11 +158,12 @@ class CensoredSample:
         log_scale = np.log(self.threshold) - np.log(z) / shape
         return self._theta(log_scale, warmer / (z * shape), shape, b)
 
-    def safe_start(self, b: float) -> Floats:
+    def _safe_start(self, b: float) -> Floats:
         """An exponential tail. It needs more steps, but no odd sample can mislead it."""
         return self._theta(np.log((self.heavy_depth - self.threshold).mean()), 0.0, 1.0, b)
 
     def _theta(self, c0: float, c1: float, shape: float, b: float) -> Floats:
+        """A start with this shape at u = 0."""
         slope = b * self.spread
         if self.link == "exponential":
             return np.array([c0, c1, np.log(shape), slope])
@@ -177,21 +186,6 @@ class CensoredSample:
         return np.sqrt(np.diag(jacobian @ np.linalg.inv(-optimum.hessian) @ jacobian.T))
 
 
-# Fit the censored Weibull likelihood to many resamples of the years at once.
-#
-# A resample is a row of weights on the years, so no event is ever copied. Censored events enter
-# the likelihood only through a smooth function of their temperature, which is interpolated on a
-# few Chebyshev nodes. A resample for which that is not accurate, or on which Newton's method
-# fails from the full sample's solution, gets a theta of NaN.
-
-_NODES = 40
-_INTERPOLATION_ERROR = 1e-7  # in the log-likelihood of one censored event
-_BLOCK = 40_000  # resamples x events handled together: small enough to stay in the CPU's cache
-
-_UNIT_NODES = chebyshev.chebpts1(_NODES)
-_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_UNIT_NODES, _NODES - 1))
-
-
 def fit_resamples(
     sample: CensoredSample,
     year: Ints,
@@ -200,7 +194,12 @@ def fit_resamples(
     starts: list[Optimum],
     prior: tuple[Floats, float] | None,
 ) -> Iterator[tuple[list[Optimum], Floats]]:
-    """For each block of rows of `counts`: the fits, and the number of uncensored events.
+    """Fit many resamples at once. Yields each block's fits and numbers of uncensored events.
+
+    A resample is a row of `counts`, which weights the years, so no event is ever copied. Censored
+    events enter the likelihood only through a smooth function of their temperature, which is
+    interpolated on a few Chebyshev nodes. A resample for which that is not accurate, or on which
+    Newton's method fails from the full sample's solution, gets a theta of NaN.
 
     `starts` holds the full sample's fit with b fixed, and then the one with b free, if it is
     wanted. The resamples get the same fits. With a `prior` on b, which is a mean for each row and
@@ -223,6 +222,7 @@ def fit_resamples(
     for first in range(0, len(counts), rows):
         block = counts[first : first + rows].astype(float)
         threshold = _thresholds(depth, year, block, sizes[first : first + rows], quantile)
+        # The `top` events are heavy in some resample. The light ones are the years less the heavy.
         top = int(np.count_nonzero(depth >= threshold.min()))
         weights = block[:, year[:top]] * (depth[:top] >= threshold[:, None])
         below = block @ yearly_shares - weights @ shares[:top]
@@ -230,13 +230,13 @@ def fit_resamples(
         log_threshold = np.log(threshold)[:, None]
         fits = []
         moved = np.zeros(4)  # the second fit is likely to move as the first one did
-        for free, start in enumerate(starts, start=3):
+        for free, start in enumerate(starts, start=3):  # three free parameters, and then four
             theta = start.point + moved
             if prior is None:
                 fit = maximise(likelihood.slopes, theta, log_threshold, weights, below, free=free)
             else:
                 means, prior_sd = prior
-                posterior = with_prior(likelihood.slopes, prior_sd * sample.spread)
+                posterior = _with_prior(likelihood.slopes, prior_sd * sample.spread)
                 mean = sample.spread * means[first : first + rows, None]
                 fit = maximise(posterior, theta, mean, log_threshold, weights, below)
             moved = fit.point - start.point
@@ -252,15 +252,15 @@ def _thresholds(depth: Floats, year: Ints, counts: Floats, sizes: Ints, quantile
     """Each resample's `numpy.quantile`, from depths sorted with the largest first."""
     position = np.maximum(sizes - 1, 0) * quantile
     from_top = sizes - np.floor(position)  # the rank of the event just below the quantile
+    # The largest events nearly always hold the quantile. If they do not, all are counted.
     top = min(int(1.5 * from_top.max()) + 1, len(depth))
     ranks = counts[:, year[:top]].cumsum(axis=1)
     if (ranks[:, -1] < from_top).any():
         ranks = counts[:, year].cumsum(axis=1)
-    low, high = (
-        depth[(ranks >= rank[:, None]).argmax(axis=1)]
-        for rank in (from_top, np.maximum(from_top - 1, 1))
-    )
+    low = depth[(ranks >= from_top[:, None]).argmax(axis=1)]
+    high = depth[(ranks >= np.maximum(from_top - 1, 1)[:, None]).argmax(axis=1)]
     part = position % 1
+    # NumPy's own way to interpolate, so that an event on the threshold falls on the same side.
     return np.where(part < 0.5, low + (high - low) * part, high - (high - low) * (1 - part))
 
 

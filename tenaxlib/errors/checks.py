@@ -18,6 +18,8 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Duration = str | datetime.timedelta | np.timedelta64
 
+_LIMITS = {"return periods": 200, "durations": 200, "gauges": 2000}
+
 
 def number(name: str, value: Any, *, above: float = -math.inf, below: float = math.inf) -> float:
     """Return `value` as a float that lies strictly between the two bounds."""
@@ -29,6 +31,11 @@ def number(name: str, value: Any, *, above: float = -math.inf, below: float = ma
     if below < math.inf:
         bounds.append(f" below {below:g}")
     raise InputError(f"{name} is {value!r}. Give a finite number{' and'.join(bounds)}.")
+
+
+def probability(name: str, value: Any) -> float:
+    """Return `value` as a float strictly between 0 and 1."""
+    return number(name, value, above=0, below=1)
 
 
 def fraction(name: str, value: Any) -> float:
@@ -47,6 +54,7 @@ def whole(name: str, value: Any, *, least: int, most: float = math.inf) -> int:
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> None:
+    """Refuse a value that is not one of the `options`."""
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} is {value!r}. Choose one of {', '.join(map(repr, options))}.")
 
@@ -79,24 +87,19 @@ def floats(name: str, values: ArrayLike) -> Floats:
 
 
 def generator(seed: int | np.random.Generator) -> np.random.Generator:
+    """A source of random numbers from a seed. A generator is returned as it is."""
     if isinstance(seed, np.random.Generator):
         return seed
     return np.random.default_rng(whole("seed", seed, least=0))
 
 
-def probability(name: str, value: Any) -> float:
-    """Return `value` as a float strictly between 0 and 1."""
-    return number(name, value, above=0, below=1)
-
-
 def seconds(name: str, value: Duration, *, zero: bool = False) -> int:
     """Return a length of time in seconds. A bare number is refused, as it has no unit."""
     advice = "Give a length of time with its unit, such as '10min' or '24h'."
-    has_unit = isinstance(value, datetime.timedelta | np.timedelta64) or (
-        isinstance(value, str) and any(letter.isalpha() for letter in value)
-    )
-    if isinstance(value, np.str_):  # pandas 2.2 refuses NumPy's strings
-        value = str(value)
+    has_unit = isinstance(value, datetime.timedelta | np.timedelta64)
+    if isinstance(value, str):
+        value = str(value)  # pandas 2.2 refuses NumPy's strings
+        has_unit = any(letter.isalpha() for letter in value)
     try:
         length = pd.Timedelta(value).total_seconds() if has_unit else math.nan
     except (ValueError, OverflowError):
@@ -109,12 +112,13 @@ def seconds(name: str, value: Duration, *, zero: bool = False) -> int:
 
 
 def require_few(what: str, count: int) -> None:
-    """Limits far above any real use, checked before the memory is spent."""
-    most = {"return periods": 200, "durations": 200, "gauges": 2000}[what]
+    """Refuse a count far above any real use, before the memory is spent."""
+    most = _LIMITS[what]
     if count > most:
         raise InputError(f"There are {count:,} {what}, and the limit is {most:,}. Give fewer.")
 
 
 def require_extra(extra: str, *packages: str) -> None:
+    """Say how to install an extra of tenaxlib, if any of its `packages` is absent."""
     if not all(map(importlib.util.find_spec, packages)):
         raise InputError(f"This needs an extra: pip install 'tenaxlib[{extra}]'.")

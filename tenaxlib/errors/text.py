@@ -10,6 +10,20 @@ from typing import Any
 
 import numpy as np
 
+# The remedies that the core's errors name, for Python and for the command line.
+B_ZERO = "b='zero' (--b zero)"
+POSITIVE_SHAPE = (
+    f"Use {B_ZERO}, or a shape that stays positive: link='exponential' (--link exponential)."
+)
+LOWER_THRESHOLD = "a lower threshold_quantile (--threshold-quantile)"
+FIT_TENAX = "Fit tx.Tenax instead (--model tenax)."
+SKIP_INTERVALS = "Use a longer record, or skip the intervals (--bootstrap 0)."
+MORE_VALID_YEARS = (
+    "Give whole years with the dry steps as zeros, choose a season (--season), or raise "
+    "max_missing (--max-missing)."
+)
+
+_SINGULAR = {"were": "was", "are": "is", "have": "has", "miss": "misses"}
 _renamed: ContextVar[Mapping[str, str] | None] = ContextVar("renamed", default=None)
 
 
@@ -24,6 +38,7 @@ def spell(length: float) -> str:
 
 
 def spell_minutes(minutes: float) -> str:
+    """`spell` for a number of minutes."""
     return spell(round(60 * minutes))
 
 
@@ -42,8 +57,7 @@ def counted(number: Any, noun: str, verb: str = "") -> str:
 
 def agreeing(number: Any, verb: str) -> str:
     """A plural verb, such as 'were' or 'lack', in the form that goes with `number`."""
-    singular = {"were": "was", "are": "is", "have": "has", "miss": "misses"}.get(verb, verb + "s")
-    return singular if number == 1 else verb
+    return _SINGULAR.get(verb, verb + "s") if number == 1 else verb
 
 
 def option(name: str, value: str | float | None = None) -> str:
@@ -62,7 +76,8 @@ def option(name: str, value: str | float | None = None) -> str:
 def renamed_options(names: Mapping[str, str]) -> Iterator[None]:
     """Let the messages of a `with` block name the options as its caller knows them."""
     outer = _renamed.get() or {}
-    token = _renamed.set({**outer, **{old: outer.get(new, new) for old, new in names.items()}})
+    inner = {old: outer.get(new, new) for old, new in names.items()}
+    token = _renamed.set({**outer, **inner})
     try:
         yield
     finally:
@@ -72,9 +87,14 @@ def renamed_options(names: Mapping[str, str]) -> Iterator[None]:
 def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
     """The lines of a table. The first `left` columns align to the left, and the others right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    sides = "<" * left + ">" * len(widths)
-    form = "  ".join(f"{{:{side}{width}}}" for side, width in zip(sides, widths, strict=False))
-    return [form.format(*row).rstrip() for row in rows]
+    lines = []
+    for row in rows:
+        cells = [
+            cell.ljust(widths[column]) if column < left else cell.rjust(widths[column])
+            for column, cell in enumerate(row)
+        ]
+        lines.append("  ".join(cells).rstrip())
+    return lines
 
 
 class Summarised:
@@ -99,18 +119,3 @@ class Summarised:
 def name_key(name: object) -> str:
     """What the spellings of a station's name share: no case, accents, spaces or leading zeros."""
     return re.sub(r"\W", "", unicodedata.normalize("NFKD", str(name))).lstrip("0").casefold()
-
-
-# The remedies that the core's errors name, for Python and for the command line.
-
-B_ZERO = "b='zero' (--b zero)"
-POSITIVE_SHAPE = (
-    f"Use {B_ZERO}, or a shape that stays positive: link='exponential' (--link exponential)."
-)
-LOWER_THRESHOLD = "a lower threshold_quantile (--threshold-quantile)"
-FIT_TENAX = "Fit tx.Tenax instead (--model tenax)."
-SKIP_INTERVALS = "Use a longer record, or skip the intervals (--bootstrap 0)."
-MORE_VALID_YEARS = (
-    "Give whole years with the dry steps as zeros, choose a season (--season), or raise "
-    "max_missing (--max-missing)."
-)

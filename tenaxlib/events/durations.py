@@ -1,5 +1,6 @@
 """The same storms, seen through windows of several durations (Marra et al. 2020)."""
 
+import itertools
 import numbers
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
@@ -14,7 +15,7 @@ from tenaxlib.events.ordinary import ordinary_events
 from tenaxlib.events.sample import Events
 from tenaxlib.record.record import Record
 
-Result = TypeVar("Result")
+_Result = TypeVar("_Result")
 
 
 def events_by_duration(
@@ -25,6 +26,7 @@ def events_by_duration(
     Parameters
     ----------
     record : Record
+        The gauge's rain, and its temperature if there is one.
     durations : iterable of str or timedelta
         Multiples of the record's step. One longer than the dry gap draws a warning.
     **conventions
@@ -54,13 +56,13 @@ def names(durations: Duration | Iterable[Duration]) -> list[str]:
     check.require_few("durations", len(lengths))
     if not lengths:
         raise InputError("There is no duration. Give some, such as ['10min', '1h', '6h'].")
-    twice = [a for a, b in zip(lengths, lengths[1:], strict=False) if a == b]
-    if twice:
-        raise InputError(f"The duration {spell(twice[0])} is given twice. Remove one.")
+    for length, following in itertools.pairwise(lengths):
+        if length == following:
+            raise InputError(f"The duration {spell(length)} is given twice. Remove one.")
     return list(map(spell, lengths))
 
 
-def by_name(what: str, given: Mapping[Any, Result], kind: type) -> dict[str, Result]:
+def by_name(what: str, given: Mapping[Any, _Result], kind: type) -> dict[str, _Result]:
     """A mapping from durations to things of one `kind`, in order and under the usual names."""
     if not isinstance(given, Mapping) or not all(isinstance(v, kind) for v in given.values()):
         raise InputError(
@@ -73,25 +75,25 @@ def by_name(what: str, given: Mapping[Any, Result], kind: type) -> dict[str, Res
 
 def minutes(durations: Iterable[Any]) -> Floats:
     """Durations in minutes. A bare number, as in the index of an IDF table, is in minutes."""
-    values = [
-        check.number("A duration in minutes", duration, above=0)
-        if isinstance(duration, numbers.Real) and not isinstance(duration, np.timedelta64)
-        else check.seconds("A duration", duration) / 60
-        for duration in durations
-    ]
+    values = []
+    for duration in durations:
+        if isinstance(duration, numbers.Real) and not isinstance(duration, np.timedelta64):
+            values.append(check.number("A duration in minutes", duration, above=0))
+        else:
+            values.append(check.seconds("A duration", duration) / 60)
     return np.array(values, dtype=float)
 
 
 def for_each(
-    labels: Iterable[str], work: Callable[[str], Result], are_stations: bool = False
-) -> dict[str, Result]:
+    labels: Iterable[str], work: Callable[[str], _Result], are_stations: bool = False
+) -> dict[str, _Result]:
     """Do `work` for each label, and say which label a failed fit or a warning belongs to.
 
     A warning that all the labels share is issued once, as it is.
     """
     labels = list(labels)
-    results: dict[str, Result] = {}
-    heard: dict[tuple[type[TenaxWarning], str], list[str]] = {}
+    results: dict[str, _Result] = {}
+    labels_of_warning: dict[tuple[type[TenaxWarning], str], list[str]] = {}
     try:
         for label in labels:
             with collected() as caught:
@@ -103,9 +105,9 @@ def for_each(
                     raise FitError(f"For {label}: {error}") from None
                 finally:
                     for warning in dict.fromkeys((type(each), str(each)) for each in caught):
-                        heard.setdefault(warning, []).append(label)
-    finally:
-        for (kind, message), where in heard.items():
+                        labels_of_warning.setdefault(warning, []).append(label)
+    finally:  # the warnings may explain an error, so they are given in either case
+        for (kind, message), where in labels_of_warning.items():
             if results and len(where) < len(labels):
                 message = f"For {', '.join(where)}: {message}"
             warn(kind, message, where if are_stations else ())

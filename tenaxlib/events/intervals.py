@@ -9,11 +9,10 @@ from tenaxlib.errors import InputError
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.checks import Duration
 from tenaxlib.errors.text import spell
-from tenaxlib.events.ordinary import check_lengths
+from tenaxlib.events.ordinary import require_multiple
 from tenaxlib.events.sample import Events
 from tenaxlib.events.storms import DECIMALS, is_wet, rainy_steps
 from tenaxlib.events.years import Calendar, valid_years
-from tenaxlib.record.quality import Rain
 from tenaxlib.record.record import Record, require_record
 from tenaxlib.record.stamps import from_epoch_seconds
 
@@ -32,7 +31,24 @@ def wet_intervals(
 
     One storm gives many intervals, and fewer the longer they are. They are not independent, so
     fit them to compare tails, as Marra et al. 2020 do, and never for return levels.
-    Intervals that divide a day start at midnight. The options are those of `ordinary_events`.
+    Intervals that divide a day start at midnight.
+
+    Parameters
+    ----------
+    record : Record
+        The gauge's rain.
+    duration : str or timedelta
+        The length of an interval, a multiple of the record's step.
+    max_missing : float
+        A year with a larger share of missing steps is dropped.
+    wet_threshold : float
+        The smallest depth, in mm, that makes a step wet, as in `ordinary_events`.
+    season : iterable of int, optional
+        The months to keep (1 is January).
+    year_start : int
+        The month that starts the year.
+    paper : bool
+        Count a step below `wet_threshold` as zero, even in a wet interval.
 
     Returns
     -------
@@ -46,11 +62,10 @@ def wet_intervals(
     True
     """
     require_record(record)
-    step = check.seconds("step", record.step)
+    rain = record.sparse_rain
     length = check.seconds("duration", duration)
-    check_lengths(length, max(length, step), step)
+    require_multiple(length, rain.step)
     calendar = Calendar(year_start, season)
-    rain = Rain(record.rain, step)
     years = valid_years(calendar.coverage(rain, max_missing), max_missing)
     time, depth = rainy_steps(rain, calendar, years)
     in_season = calendar.in_season(time)
@@ -59,7 +74,7 @@ def wet_intervals(
         raise InputError("The valid years hold no wet step. Check the rain, or wet_threshold.")
     interval = (time - 1) // length  # a stamp ends its step
     kept = wet if paper else in_season & np.isin(interval, interval[wet])
-    first = np.unique(interval[kept], return_index=True)[1]
+    _, first = np.unique(interval[kept], return_index=True)
     stamps = time[kept][first]
     table = {
         "year": calendar.year(stamps),

@@ -20,7 +20,6 @@ from tenaxlib.errors.text import option, spell, spell_years
 from tenaxlib.events.sample import Events
 from tenaxlib.events.storms import StormRules, rainy_steps, window_means
 from tenaxlib.events.years import Calendar, valid_years
-from tenaxlib.record.quality import Rain
 from tenaxlib.record.record import Record, require_record
 from tenaxlib.record.stamps import from_epoch_seconds
 
@@ -51,6 +50,7 @@ def ordinary_events(
     Parameters
     ----------
     record : Record
+        The gauge's rain, and its temperature if there is one.
     duration : str or timedelta, optional
         A multiple of the record's step, which is the default.
     max_missing : float
@@ -75,8 +75,10 @@ def ordinary_events(
         The month that starts the year. A year is named after the calendar year it starts in.
     covariate : {"air", "dew-point", None}
         The temperature that goes with each event. None leaves temperature out.
-    window, lead : str or timedelta
-        The temperature is the mean over `window`, which ends `lead` before the peak.
+    window : str or timedelta
+        An event's temperature is the mean of the readings over this time.
+    lead : str or timedelta
+        How long before the peak that window ends.
     near : str or timedelta, optional
         How far the nearest temperature stamp may be from the window's end. The default is the
         temperature's own step.
@@ -99,7 +101,8 @@ def ordinary_events(
     require_record(record)
     min_storm, cut_storms = _storm_defaults(min_storm, cut_storms, paper)
     # From here on, times and lengths of time are whole seconds.
-    step = check.seconds("step", record.step)
+    rain = record.sparse_rain
+    step = rain.step
     length = step if duration is None else check.seconds("duration", duration)
     gap = check.seconds("dry_gap", dry_gap)
     check_lengths(length, gap, step)
@@ -110,21 +113,23 @@ def ordinary_events(
     check.choice("storm_year", storm_year, ("end", "start"))
     check.choice("tie", tie, ("first", "last"))
     readings = _covariate(record, covariate)
-    rain = Rain(record.rain, step)
 
+    # 1. The rain of the valid years.
     calendar = Calendar(year_start, season, record.calendar)
     coverage = calendar.coverage(rain, max_missing)
     years = valid_years(coverage, max_missing)
     time, depth = rainy_steps(rain, calendar, years)
 
+    # 2. The storms.
     rules = StormRules(step, wet_threshold, gap, shortest, storm_year, cut_storms, calendar, paper)
     storms, short = rules.storms(time, depth)
-    if not len(storms.sizes):
+    if not storms:
         raise InputError(
             "The valid years hold no storm. Check that the rain is in mm for each step, or "
             "lower wet_threshold or min_storm."
         )
 
+    # 3 and 4. Each storm's peak and temperature.
     peak_depth, peak = storms.peaks(length, step, tie)
     columns = {
         "year": rules.year(storms),
@@ -143,21 +148,22 @@ def ordinary_events(
             f"No storm falls in {spell_years(empty)}, which lowers the number of events a year. "
             "If the gauge was not working then, mark that rain as missing, not zero.",
         )
+    table = pd.DataFrame(columns)
     events = Events(
-        pd.DataFrame(columns, copy=False),
-        years=years,
-        duration=spell(length),
-        coverage=coverage,
-        short_storms=len(short.sizes),
+        table, years=years, duration=spell(length), coverage=coverage, short_storms=len(short)
     )
-    _question_drizzle(rules, time, depth, events)
+    _warn_of_drizzle(rules, time, depth, events.n)
     return events
 
 
 def _storm_defaults(
     min_storm: Duration | None, cut_storms: bool | None, paper: bool
 ) -> tuple[Duration, bool]:
-    """The paper's two rules can lose a cloudburst, or a storm that outlasts the season."""
+    """Fill in `min_storm` and `cut_storms`.
+
+    The paper's rules are not the defaults: they can lose a cloudburst, or a storm that outlasts the
+    season.
+    """
     if min_storm is None:
         min_storm = "30min" if paper else "0min"
     if cut_storms is None:
@@ -165,7 +171,7 @@ def _storm_defaults(
     return min_storm, cut_storms
 
 
-def check_lengths(duration: int, dry_gap: int, step: int) -> None:
+def require_multiple(duration: int, step: int) -> None:
     if duration % step:
         below = max(duration // step, 1) * step
         raise InputError(
@@ -173,6 +179,11 @@ def check_lengths(duration: int, dry_gap: int, step: int) -> None:
             f"{spell(step)}. Use a multiple, such as {spell(below)} or "
             f"{spell(below + step)}, or a record with a finer step."
         )
+
+
+def check_lengths(duration: int, dry_gap: int, step: int) -> None:
+    """Check that the duration and the dry gap suit the step. All three are in seconds."""
+    require_multiple(duration, step)
     if dry_gap < step:
         raise InputError(
             f"dry_gap is shorter than the record's step, {spell(step)}, so every wet step "
@@ -188,6 +199,7 @@ def check_lengths(duration: int, dry_gap: int, step: int) -> None:
 
 
 def _covariate(record: Record, covariate: str | None) -> pd.Series | None:
+    """The readings that give each event its temperature, if there are any."""
     if covariate is None:
         return None
     check.choice("covariate", covariate, ("air", "dew-point"))
@@ -211,24 +223,25 @@ def check_conventions(given: dict[str, Any]) -> dict[str, Any]:
     return options
 
 
-def _question_drizzle(rules: StormRules, time: Ints, depth: Floats, events: Events) -> None:
-    """Climate models drizzle so often that no dry gap may ever come."""
+def _warn_of_drizzle(rules: StormRules, time: Ints, depth: Floats, n: float) -> None:
+    """Warn if light rain joins the storms, as the drizzle of a climate model does."""
 
     def mean_length(wet_threshold: float) -> float:
         storms, _ = replace(rules, wet_threshold=wet_threshold).storms(time, depth)
-        return float(np.mean(storms.end - storms.start)) if len(storms.sizes) else 0.0
+        return float(np.mean(storms.end - storms.start)) if storms else 0.0
 
-    if events.n * _LONGEST_STORMS > 366 * 86400:  # so many storms cannot be that long
+    if n * _LONGEST_STORMS > 366 * 86400:  # n storms that long would not fit into a year
         return
     length = mean_length(rules.wet_threshold)
-    if length > _LONGEST_STORMS:
-        trials = [each for each in (0.2, 0.5, 1, 2, 5) if each > rules.wet_threshold]
-        better = next((each for each in trials if mean_length(each) < _LONGEST_STORMS / 3), None)
-        remedy = "Shorten dry_gap."
-        if better:
-            remedy = f"Set {option('wet_threshold', better)}, or shorten dry_gap."
-        warn(
-            DrizzleWarning,
-            f"Light rain joins the storms: they last {length / 86400:.0f} days on average, so "
-            f"there are too few events. {remedy}",
-        )
+    if length <= _LONGEST_STORMS:
+        return
+    remedy = "Shorten dry_gap."
+    for threshold in (0.2, 0.5, 1, 2, 5):
+        if threshold > rules.wet_threshold and mean_length(threshold) < _LONGEST_STORMS / 3:
+            remedy = f"Set {option('wet_threshold', threshold)}, or shorten dry_gap."
+            break
+    warn(
+        DrizzleWarning,
+        f"Light rain joins the storms: they last {length / 86400:.0f} days on average, so there "
+        f"are too few events. {remedy}",
+    )

@@ -9,8 +9,12 @@ from tenaxlib.errors import InputError
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.errors.text import counted, spell, spell_years
-from tenaxlib.events.years import Calendar, yearly_maxima
+from tenaxlib.events.years import checked_months, yearly_maxima
 from tenaxlib.record.quality import resolution_of
+
+
+class UndatedError(InputError):
+    """What was asked for needs dates, which the events lack."""
 
 
 class Events:
@@ -25,8 +29,11 @@ class Events:
     years : iterable of int, optional
         The valid years, those without a storm included. The default is the years in `table`.
     duration : str or timedelta, optional
-    coverage, short_storms : optional
-        What `ordinary_events` found on the way; see the properties of these names.
+        The time over which each depth fell.
+    coverage : pandas.DataFrame, optional
+        Each year's steps and missing steps, as `ordinary_events` counts them.
+    short_storms : int, optional
+        How many storms `ordinary_events` dropped as too short.
 
     Examples
     --------
@@ -44,12 +51,7 @@ class Events:
         coverage: pd.DataFrame | None = None,
         short_storms: int | None = None,
     ) -> None:
-        if (
-            not isinstance(table, pd.DataFrame)
-            or "year" not in table
-            or "depth" not in table
-            or table.empty
-        ):
+        if not isinstance(table, pd.DataFrame) or table.empty or {"year", "depth"} - set(table):
             raise InputError("Give a DataFrame with a row for each event and 'year' and 'depth'.")
         depth = check.floats("depth", table["depth"])
         year = check.floats("year", table["year"])
@@ -60,7 +62,10 @@ class Events:
             raise InputError("Each event's year must be a whole number that is listed in years.")
         self._depth = depth.copy()
         self._year = year.astype(np.int64)
-        self._table = _with_months(table.reset_index(drop=True))
+        self._table = table.reset_index(drop=True)
+        if "month" not in table and pd.api.types.is_datetime64_any_dtype(table.get("end")):
+            after_year = table.columns.get_loc("year") + 1
+            self._table.insert(after_year, "month", self._table["end"].dt.month)
         self._temperature = np.full(len(depth), np.nan)
         if "temperature" in table:
             temperature = table["temperature"].to_numpy()
@@ -82,7 +87,10 @@ class Events:
 
     @property
     def year(self) -> Ints:
-        """:meta private:"""
+        """Each event's year.
+
+        :meta private:
+        """
         return self._year.copy()
 
     @property
@@ -102,6 +110,7 @@ class Events:
 
     @property
     def duration(self) -> pd.Timedelta | None:
+        """The time over which each depth fell, if it is known."""
         return None if self._duration is None else pd.Timedelta(seconds=self._duration)
 
     @property
@@ -119,7 +128,10 @@ class Events:
 
     @property
     def total(self) -> float:
-        """:meta private:"""
+        """The rain of all the storms together, in mm.
+
+        :meta private:
+        """
         return float(self._table["total"].to_numpy().sum())
 
     @property
@@ -128,18 +140,34 @@ class Events:
         return resolution_of(self.depth)
 
     def annual_maxima(self) -> pd.Series:
-        """The largest event of each valid year, in mm; 0 for a year without a storm."""
+        """Return the largest event of each valid year.
+
+        Returns
+        -------
+        pandas.Series
+            The depth in mm by year; 0 for a year without a storm.
+        """
         maxima = yearly_maxima(self._year, self._depth, self._years)
         return pd.Series(maxima, pd.Index(self.years, name="year"), name="depth")
 
     def in_years(self, years: Iterable[int]) -> "Events":
-        """The events of some of the valid years."""
+        """Return the events of some of the valid years.
+
+        Parameters
+        ----------
+        years : iterable of int
+            The years to keep, all of them from `Events.years`.
+
+        Returns
+        -------
+        Events
+            The events of those years.
+        """
         kept = list(years)
         unknown = sorted(set(kept) - set(self.years))
         if unknown:
-            raise InputError(
-                f"{unknown[0]} is no valid year. Choose from {spell_years(self.years)}."
-            )
+            valid = spell_years(self.years)
+            raise InputError(f"{unknown[0]} is no valid year. Choose from {valid}.")
         return Events(self.table[np.isin(self.year, kept)], years=kept, duration=self.duration)
 
     def __len__(self) -> int:
@@ -174,16 +202,6 @@ class UndatedEvents(Events):
 
     def __repr__(self) -> str:
         return super().__repr__().replace(" events", " digitised events")
-
-
-class UndatedError(InputError):
-    """What was asked for needs dates, which the events lack."""
-
-
-def _with_months(table: pd.DataFrame) -> pd.DataFrame:
-    if "month" not in table and pd.api.types.is_datetime64_any_dtype(table.get("end")):
-        table.insert(table.columns.get_loc("year") + 1, "month", table["end"].dt.month)
-    return table
 
 
 def require_events(events: object) -> None:
@@ -229,9 +247,6 @@ def same_events(first: Events, second: Events) -> bool:
     )
 
 
-# Sort events into types of storm.
-
-
 def split_by_type(events: Events, by: str | Mapping[str, Iterable[int]]) -> dict[str, Events]:
     """Each type's events, by a column or by the month the storm ends in. All keep every year."""
     table = events.table.assign(year=events.year)
@@ -241,9 +256,7 @@ def split_by_type(events: Events, by: str | Mapping[str, Iterable[int]]) -> dict
     elif isinstance(by, str) and by in table:
         missing = table[by].isna().sum()
         if missing:
-            raise InputError(
-                f"{counted(missing, 'event', 'have')} no {by}. Give every event a type."
-            )
+            raise InputError(f"{counted(missing, 'event', 'have')} no {by}. Give each a type.")
         labels = table[by].astype(str)
         names = sorted(labels.unique())
     else:
@@ -261,6 +274,7 @@ def split_by_type(events: Events, by: str | Mapping[str, Iterable[int]]) -> dict
 
 
 def _seasons(table: pd.DataFrame, seasons: Mapping[str, Iterable[int]]) -> pd.Series:
+    """The name of each event's season."""
     if "month" not in table:
         raise InputError(
             "The events have no 'month' or 'end' times to tell their season by. Make them with "
@@ -268,13 +282,11 @@ def _seasons(table: pd.DataFrame, seasons: Mapping[str, Iterable[int]]) -> pd.Se
         )
     season_of: dict[int, str] = {}
     for name, months in seasons.items():
-        for month in {month + 1 for month in Calendar(1, months).months}:
-            if season_of.setdefault(month, str(name)) != str(name):
+        for month in set(checked_months(months)):
+            if month in season_of:
                 raise InputError(f"Month {month} is in two seasons. Give each month once.")
-    month_of = table["month"]
-    lost = sorted(set(month_of) - set(season_of))
+            season_of[month] = str(name)
+    lost = sorted(set(table["month"]) - set(season_of))
     if lost:
-        raise InputError(
-            f"Storms end in the months {lost}, which no season holds. Add them to one."
-        )
-    return month_of.map(season_of)
+        raise InputError(f"Storms end in the months {lost}, which no season holds. Add them.")
+    return table["month"].map(season_of)

@@ -1,7 +1,6 @@
 """Storms, their peaks and their temperatures, from the wet steps alone. Times are in seconds."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -43,23 +42,28 @@ class Storms:
 
         A step that is more than `dry_gap` from every storm belongs to none.
         """
-        if len(time) == len(self.time) or not len(self.sizes):
+        if len(time) == len(self.time) or not self:
             return self
         halfway = (self.end[:-1] + self.start[1:]) // 2
         storm = np.searchsorted(halfway, time)
         near = (time >= self.start[storm] - dry_gap) & (time <= self.end[storm] + dry_gap)
         return Storms(time[near], depth[near], np.bincount(storm[near]), self.start, self.end)
 
-    @cached_property
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    @property
     def first(self) -> Ints:
         """The position of each storm's first step."""
         return np.cumsum(self.sizes) - self.sizes
 
     @property
     def total(self) -> Floats:
+        """Each storm's rain, in mm."""
         return np.add.reduceat(self.depth, self.first).round(DECIMALS)
 
     def select(self, keep: Flags) -> "Storms":
+        """The storms for which `keep` is True."""
         if keep.all():
             return self
         steps = np.repeat(keep, self.sizes)
@@ -74,33 +78,36 @@ class Storms:
             depth, last = self.first_largest(duration, step)
             middle = last - (steps - 1) // 2 * step
         else:  # the last of equal windows is the first when time runs backwards
-            mirror = Storms(
-                -self.time[::-1],
-                self.depth[::-1],
-                self.sizes[::-1],
-                -self.end[::-1],
-                -self.start[::-1],
-            )
-            depth, last = mirror.first_largest(duration, step)
+            depth, last = self._backwards().first_largest(duration, step)
             depth = depth[::-1]
             middle = -last[::-1] + steps // 2 * step
         return depth, np.clip(middle, self.start, self.end)
 
+    def _backwards(self) -> "Storms":
+        return Storms(
+            -self.time[::-1], self.depth[::-1], self.sizes[::-1], -self.end[::-1], -self.start[::-1]
+        )
+
     def first_largest(self, duration: int, step: int) -> tuple[Floats, Ints]:
-        """The first of the largest windows ends on a rainy step, so only those are tried."""
+        """Each storm's largest sum over `duration`, and the last stamp of the first such window.
+
+        That window ends on a rainy step, so only those are tried.
+        """
         first = self.first
         units = np.rint(self.depth * _UNITS_PER_MM)
         if duration > step:
             # The running total may wrap around; differences of it are exact all the same.
             total = np.concatenate([[0], units.astype(np.int64).cumsum()])
             # The first rainy step in each window.
-            opens = np.searchsorted(self.time, self.time - duration, side="right")
-            opens = np.maximum(opens, np.repeat(first, self.sizes))  # the storm's own rain only
-            units = total[1:] - total[opens]
+            window_start = np.searchsorted(self.time, self.time - duration, side="right")
+            window_start = np.maximum(
+                window_start, np.repeat(first, self.sizes)
+            )  # the storm's own rain only
+            units = total[1:] - total[window_start]
         sums = (units / _UNITS_PER_MM).round(DECIMALS)
         largest = np.maximum.reduceat(sums, first)
-        winners = np.flatnonzero(sums == np.repeat(largest, self.sizes))
-        return largest, self.time[winners[np.searchsorted(winners, first)]]
+        peak_rows = np.flatnonzero(sums == np.repeat(largest, self.sizes))
+        return largest, self.time[peak_rows[np.searchsorted(peak_rows, first)]]
 
 
 @dataclass(frozen=True)
@@ -126,12 +133,16 @@ class StormRules:
         storms = Storms.split(time[wet], depth[wet], self.dry_gap)
         if not self.paper:
             storms = storms.with_light_rain(time, depth, self.dry_gap)
-        in_season = self.calendar.in_season(getattr(storms, self.storm_year))
+        in_season = self.calendar.in_season(self._dates(storms))
         long_enough = storms.end - storms.start + self.step >= self.min_storm
         return storms.select(in_season & long_enough), storms.select(in_season & ~long_enough)
 
     def year(self, storms: Storms) -> Ints:
-        return self.calendar.year(getattr(storms, self.storm_year))
+        return self.calendar.year(self._dates(storms))
+
+    def _dates(self, storms: Storms) -> Ints:
+        """The stamps that decide the storms' years and seasons."""
+        return storms.end if self.storm_year == "end" else storms.start
 
 
 def rainy_steps(rain: Rain, calendar: Calendar, years: Ints) -> tuple[Ints, Floats]:
@@ -152,11 +163,8 @@ def is_wet(time: Ints, depth: Floats, wet_threshold: float, paper: bool) -> Flag
     if paper or wet.all():
         return wet
     total = np.append(0, depth.cumsum())
-    opens = np.searchsorted(time, time - _PAPER_STEP, side="right")
-    return wet | (total[1:] - total[opens] >= least)
-
-
-# The temperature that goes with each event. Times are in seconds.
+    window_start = np.searchsorted(time, time - _PAPER_STEP, side="right")
+    return wet | (total[1:] - total[window_start] >= least)
 
 
 def window_means(readings: pd.Series, ends: Ints, window: int, near: int | None) -> Floats:
@@ -166,17 +174,17 @@ def window_means(readings: pd.Series, ends: Ints, window: int, near: int | None)
     spacing = commonest_spacing(readings.index)
     after = rows_before(readings.index, ends).clip(1, len(time) - 1)
     nearest = np.where(ends - time[after - 1] <= time[after] - ends, after - 1, after)
-    opens = rows_before(readings.index, time[nearest] - window)
+    window_start = rows_before(readings.index, time[nearest] - window)
     absent = np.flatnonzero(np.isnan(values))
-    lacking = np.searchsorted(absent, nearest + 1) - np.searchsorted(absent, opens)
-    counts = nearest + 1 - opens - lacking
-    if len(absent) or nearest.max() == len(values) - 1:
-        values = np.append(values, 0)  # the last window may end after the last reading
-        values[absent] = 0
+    lacking = np.searchsorted(absent, nearest + 1) - np.searchsorted(absent, window_start)
+    counts = nearest + 1 - window_start - lacking
+    values = np.append(values, 0)  # the last window may end after the last reading
+    values[absent] = 0
     # reduceat sums between neighbouring bounds, so every other sum is that of a window.
-    bounds = np.column_stack([opens, nearest + 1]).ravel()
+    bounds = np.column_stack([window_start, nearest + 1]).ravel()
     sums = np.add.reduceat(values, bounds)[::2]
-    known = (counts > 0) & (np.abs(time[nearest] - ends) <= (spacing if near is None else near))
+    reach = spacing if near is None else near
+    known = (counts > 0) & (np.abs(time[nearest] - ends) <= reach)
 
     if not known.any():
         raise NoOverlapError(

@@ -11,14 +11,24 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib.errors import InputError, MissingDataWarning, NoValidYearError, text, warn
+from tenaxlib.errors import InputError, MissingDataWarning, NoValidYearError, warn
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.checks import Flags, Floats, Ints
-from tenaxlib.errors.text import agreeing, counted, spell_years
+from tenaxlib.errors.text import MORE_VALID_YEARS, agreeing, counted, spell_years
 from tenaxlib.record.quality import Rain
 from tenaxlib.record.stamps import first_and_last, month_starts, months_of, rows_before
 
 MAX_MISSING = 0.1  # the share of its steps that a valid year may lack
+
+
+def checked_months(season: Iterable[int] | None) -> list[int]:
+    """The months of a season, from 1 to 12. None is the whole year."""
+    if season is None:
+        return list(range(1, 13))
+    months = list(season) if isinstance(season, Iterable) else []
+    if not months:
+        raise InputError("season must list months, such as [5, 6, 7, 8, 9, 10].")
+    return [check.whole("A month of season", month, least=1, most=12) for month in months]
 
 
 class Calendar:
@@ -29,21 +39,16 @@ class Calendar:
     ) -> None:
         self.kind = kind  # a climate model may have another calendar than the real one
         # Months are counted from 0 here, and from 1 in the arguments.
-        self.first = check.whole("year_start", year_start, least=1, most=12) - 1
-        if season is None:
-            season = range(1, 13)
-        if not isinstance(season, Iterable) or not (months := list(season)):
-            raise InputError("season must list months, such as [5, 6, 7, 8, 9, 10].")
-        self.months = [check.whole("A month of season", m, least=1, most=12) - 1 for m in months]
-        self._counts = np.bincount(self.months, minlength=12) > 0  # for each month
+        self._first_month = check.whole("year_start", year_start, least=1, most=12) - 1
+        self._in_season = np.isin(np.arange(1, 13), checked_months(season))  # for each month
 
     def year(self, times: Ints) -> Ints:
         """Each time's year, named after the calendar year in which it starts."""
-        return 1970 + (months_of(times, self.kind) - self.first) // 12
+        return 1970 + (months_of(times, self.kind) - self._first_month) // 12
 
     def start(self, years: Ints) -> Ints:
         """The time at which each year starts."""
-        return month_starts((years - 1970) * 12 + self.first, self.kind)
+        return month_starts((years - 1970) * 12 + self._first_month, self.kind)
 
     def within(self, times: Ints, years: Ints) -> Flags:
         """Whether each of the sorted times falls in one of the sorted years."""
@@ -53,22 +58,23 @@ class Calendar:
         return np.repeat(np.arange(len(runs)) % 2 == 1, runs)
 
     def in_season(self, times: Ints) -> Flags:
-        if self._counts.all():  # finding each time's month is slow
+        if self._in_season.all():  # finding each time's month is slow
             return np.full(len(times), True)
-        return self._counts[months_of(times, self.kind) % 12]
+        return self._in_season[months_of(times, self.kind) % 12]
 
     def coverage(self, rain: Rain, max_missing: float) -> pd.DataFrame:
         """Each year's `steps` in the season, how many are `missing`, and whether it is `valid`."""
         ends = first_and_last(rain.index)
         first, last = self.year(ends)
-        months = np.arange((first - 1970) * 12, (last - 1969) * 12 + 1) + self.first
+        months = np.arange((first - 1970) * 12, (last - 1969) * 12 + 1) + self._first_month
         edges = month_starts(months, self.kind)
-        expected = np.diff(-((ends[0] - edges) // rain.step))  # grid points in each month
+        # The steps that each month would have in a record without gaps.
+        expected = np.diff(np.ceil((edges - ends[0]) / rain.step).astype(np.int64))
         rows = rows_before(rain.index, edges)
         present = np.diff(rows - np.searchsorted(rain.missing, rows))
-        counts = self._counts[months[:-1] % 12]
-        steps = (expected * counts).reshape(-1, 12).sum(axis=1)
-        missing = ((expected - present) * counts).reshape(-1, 12).sum(axis=1)
+        in_season = self._in_season[months[:-1] % 12]
+        steps = np.where(in_season, expected, 0).reshape(-1, 12).sum(axis=1)
+        missing = np.where(in_season, expected - present, 0).reshape(-1, 12).sum(axis=1)
         valid = is_valid(missing, steps, max_missing)
         years = pd.RangeIndex(first, last + 1, name="year")
         return pd.DataFrame({"steps": steps, "missing": missing, "valid": valid}, years)
@@ -91,7 +97,8 @@ def largest_of_each_year(year: Ints, depth: Floats) -> Ints:
     """The position of each year's largest depth, and the first on a tie."""
     years, place = np.unique(year, return_inverse=True)
     rows = np.flatnonzero(depth == yearly_maxima(year, depth, years, empty=np.nan)[place])
-    return rows[np.unique(year[rows], return_index=True)[1]]
+    _, first = np.unique(year[rows], return_index=True)
+    return rows[first]
 
 
 def valid_years(coverage: pd.DataFrame, max_missing: float) -> Ints:
@@ -103,7 +110,7 @@ def valid_years(coverage: pd.DataFrame, max_missing: float) -> Ints:
         share = coverage["missing"] / coverage["steps"]
         raise NoValidYearError(
             f"There is no valid year: all years lack {limit}. The best, {share.idxmin()}, lacks "
-            f"{100 * share.min():.0f} %. {text.MORE_VALID_YEARS}"
+            f"{100 * share.min():.0f} %. {MORE_VALID_YEARS}"
         )
     if not valid.all():
         dropped = spell_years(years[~valid])

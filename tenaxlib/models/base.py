@@ -10,22 +10,29 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, overload
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib.errors import FitError, InputError, ShortRecordWarning, quietly, text, warn
+from tenaxlib.errors import FitError, InputError, ShortRecordWarning, quietly, warn
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.checks import Floats, Ints
-from tenaxlib.errors.text import Summarised, counted, option, spell_years
+from tenaxlib.errors.text import (
+    FIT_TENAX,
+    LOWER_THRESHOLD,
+    Summarised,
+    counted,
+    option,
+    spell_years,
+)
 from tenaxlib.events.sample import Events, require_events, same_events
 
-Result = TypeVar("Result")
-FEWEST_IN_TAIL = 10
+_Result = TypeVar("_Result")
+FEWEST_IN_TAIL = 10  # events at or above the threshold
 SHORT_RECORD = 10  # years
-PERIODS = (2, 5, 10, 20, 50, 100, 200)
+PERIODS = (2, 5, 10, 20, 50, 100, 200)  # years; the usual return periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +43,7 @@ class Origin:
     choices: dict[str, Any] = field(default_factory=dict)  # the arguments of `fit`
     findings: Any = None  # what the fit found besides the parameters
     shifts: tuple[tuple[float, ...], ...] = ()  # the arguments of each `shifted` since
-    unshifted: Any = None  # the model before those
+    unshifted: Any = None  # the model before any shift
 
 
 class AnnualMaximumModel(Summarised, ABC):
@@ -54,26 +61,97 @@ class AnnualMaximumModel(Summarised, ABC):
         """The parameters by name. Scales and locations are in mm, and temperatures in °C."""
         return pd.Series(self.parameter_values(), dtype=float)
 
-    def cdf(self, depth: ArrayLike) -> Any:
-        """Return G(x): the probability that a year's maximum does not exceed `depth` (mm)."""
+    @overload
+    def cdf(self, depth: float) -> float: ...
+    @overload
+    def cdf(self, depth: ArrayLike) -> Floats: ...
+    def cdf(self, depth: ArrayLike) -> float | Floats:
+        """Return G(x), the probability that a year's maximum does not exceed a depth.
+
+        Parameters
+        ----------
+        depth : float or array_like
+            The depth, in mm.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The probability, in the shape of `depth`.
+        """
         return np.exp(self.log_cdf(depth))
 
-    def log_cdf(self, depth: ArrayLike) -> Any:
-        """Return ln G(x), which keeps its digits where G is nearly 1. `depth` is in mm."""
+    @overload
+    def log_cdf(self, depth: float) -> float: ...
+    @overload
+    def log_cdf(self, depth: ArrayLike) -> Floats: ...
+    def log_cdf(self, depth: ArrayLike) -> float | Floats:
+        """Return ln G(x), which keeps its digits where G is nearly 1.
+
+        Parameters
+        ----------
+        depth : float or array_like
+            The depth, in mm.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The natural logarithm of `cdf`, in the shape of `depth`.
+        """
         depths = check.floats("depth", depth)
         if (depths < 0).any():
-            raise InputError(
-                f"A depth of {depths.min():g} mm is negative. Give depths of 0 or more."
-            )
+            raise InputError(f"A depth of {depths.min():g} mm is negative. Give 0 or more.")
+        # Indexing with () turns an array of no dimensions into a number, and leaves others alone.
         return self._log_cdf(depths.ravel()).reshape(depths.shape)[()]
 
-    def return_period(self, depth: ArrayLike) -> Any:
-        """Return 1 / (1 - G): the mean years between maxima that exceed `depth` (mm)."""
+    @overload
+    def return_period(self, depth: float) -> float: ...
+    @overload
+    def return_period(self, depth: ArrayLike) -> Floats: ...
+    def return_period(self, depth: ArrayLike) -> float | Floats:
+        """Return 1 / (1 - G), the mean time between annual maxima that exceed a depth.
+
+        Parameters
+        ----------
+        depth : float or array_like
+            The depth, in mm.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The return period in years, in the shape of `depth`.
+
+        Examples
+        --------
+        >>> model = tx.Smev(scale=0.8803, shape=0.6005, n=69.3)
+        >>> round(model.return_period(19.8))
+        10
+        """
         with np.errstate(divide="ignore", over="ignore"):
             return 1 / np.abs(np.expm1(self.log_cdf(depth)))
 
-    def return_level(self, period: ArrayLike) -> Any:
-        """Return the depth (mm) that a year's maximum exceeds with probability 1 / `period`."""
+    @overload
+    def return_level(self, period: float) -> float: ...
+    @overload
+    def return_level(self, period: ArrayLike) -> Floats: ...
+    def return_level(self, period: ArrayLike) -> float | Floats:
+        """Return the depth that a year's maximum exceeds with probability 1 / `period`.
+
+        Parameters
+        ----------
+        period : float or array_like
+            The return period in years, above 1.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The depth in mm: a number for a number, and an array for a list.
+
+        Examples
+        --------
+        >>> model = tx.Smev(scale=0.8803, shape=0.6005, n=69.3)
+        >>> model.return_level([10, 50]).round(1)
+        array([19.8, 28.9])
+        """
         periods = checked_periods(period)
         return self._return_levels(periods.ravel()).reshape(periods.shape)[()]
 
@@ -87,7 +165,10 @@ class AnnualMaximumModel(Summarised, ABC):
         return model
 
     def fitted_origin(self) -> Origin:
-        """:meta private:"""
+        """`origin`, for work that only a fitted model can do.
+
+        :meta private:
+        """
         if self.origin is None:
             raise InputError(
                 f"This model was built from parameters. Use {type(self).__name__}.fit(events)."
@@ -96,8 +177,8 @@ class AnnualMaximumModel(Summarised, ABC):
 
     def is_fitted_to(self, events: Events) -> bool:
         """:meta private:"""
-        own = self.origin.events if self.origin else None
-        return own is not None and same_events(own, events)
+        fitted = self.origin.events if self.origin else None
+        return fitted is not None and same_events(fitted, events)
 
     @abstractmethod
     def refit(self, events: Events, counts: Ints) -> Iterator[Self | FitError]:
@@ -129,7 +210,7 @@ class AnnualMaximumModel(Summarised, ABC):
     def _return_levels(self, periods: Floats) -> Floats: ...
 
     def parameter_values(self) -> dict[str, float]:
-        """`parameters` as a plain dictionary, which is much quicker to make.
+        """`parameters` as a plain dictionary.
 
         :meta private:
         """
@@ -137,7 +218,8 @@ class AnnualMaximumModel(Summarised, ABC):
 
     def _summary(self) -> tuple[str, dict[str, str]]:
         title = type(self).__name__
-        if self.origin and (events := self.origin.events) is not None:
+        events = self.origin.events if self.origin else None
+        if events is not None:
             title += f", fitted to {len(events)} events in {spell_years(events.years)}"
         if self.origin and self.origin.shifts:
             title += " and shifted"
@@ -150,6 +232,7 @@ class AnnualMaximumModel(Summarised, ABC):
 
 
 def checked_periods(period: ArrayLike) -> Floats:
+    """Return periods as an array, all of them above 1 year."""
     periods = check.floats("The return period", period)
     if (periods <= 1).any():
         raise InputError(
@@ -182,41 +265,42 @@ def shifted(model: AnnualMaximumModel, *changes: Any, **named: Any) -> AnnualMax
     if not hasattr(model, "shifted"):
         raise InputError(
             f"{type(model).__name__} knows nothing of temperature, so it cannot be projected. "
-            f"{text.FIT_TENAX}"
+            f"{FIT_TENAX}"
         )
     return model.shifted(*changes, **named)
 
 
 def check_sample(events: Events) -> None:
+    """Refuse anything but `Events`, and warn if they come from few years."""
     require_events(events)
     if len(events.years) < SHORT_RECORD:
         warn(ShortRecordWarning, short_record(len(events.years)))
 
 
 def short_record(years: int) -> str:
+    """The warning that a record has few years."""
     return (
         f"The record has only {counted(years, 'valid year')}. With fewer than {SHORT_RECORD}, "
         "return levels are rough and bootstrap intervals are too narrow."
     )
 
 
-def require_tail(count: int, varied: bool, *, adjustable: bool = False) -> None:
-    """Say why a tail of `count` events cannot be fitted. `adjustable` is about its threshold."""
-    lower = f", or use {text.LOWER_THRESHOLD}" if adjustable else ""
+def require_tail(count: int, varied: bool) -> None:
+    """Say why a tail of `count` events cannot be fitted, if they are too few or all equal."""
     if count < FEWEST_IN_TAIL:
         raise FitError(
             f"Too few events above the threshold: {count}, where the fit needs {FEWEST_IN_TAIL}. "
-            f"Give a longer record{lower}. If a fine gauge has lost its light rain, lower "
-            f"{option('wet_threshold')}."
+            f"Give a longer record, or use {LOWER_THRESHOLD}. If a fine gauge has lost its light "
+            f"rain, lower {option('wet_threshold')}."
         )
     if not varied:
         raise FitError(
             "The events above the threshold all have the same depth, so the fit cannot "
-            f"converge. Check the rain{lower}."
+            f"converge. Check the rain, or use {LOWER_THRESHOLD}."
         )
 
 
-def attempt(fit: Callable[..., Result], *arguments: Any) -> Result | FitError:
+def attempt(fit: Callable[..., _Result], *arguments: Any) -> _Result | FitError:
     """The fit, or the reason why there is none: one replicate must not stop the others."""
     try:
         return fit(*arguments)

@@ -41,7 +41,7 @@ class Bootstrap(Summarised):
         The reason for each replicate that failed, by replicate number.
     year_counts : pandas.DataFrame
         How often each year (column) was drawn in each replicate (row).
-    model
+    model : Tenax, Smev, Mev, Gev, Tcev or MultiType
         The model whose fit was repeated.
     paper : bool
         Whether its intervals are the paper's plain percentiles.
@@ -60,7 +60,18 @@ class Bootstrap(Summarised):
         return pd.DataFrame(rows, index=pd.Index(self.models, name="replicate"))
 
     def return_levels(self, periods: ArrayLike) -> pd.DataFrame:
-        """Return levels in mm, with a row for each replicate that succeeded."""
+        """Return each replicate's return levels.
+
+        Parameters
+        ----------
+        periods : float or array_like
+            The return periods in years, each above 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Depths in mm, with a row for each replicate that succeeded and a column for each period.
+        """
         values = checked_periods(periods).ravel()
         models = list(self.models.values())
         return pd.DataFrame(
@@ -72,12 +83,26 @@ class Bootstrap(Summarised):
     def interval(
         self, periods: ArrayLike, level: float = 0.9, *, expanded: bool | None = None
     ) -> pd.DataFrame:
-        """The `lower` and `upper` ends (mm) of the interval for each period's depth.
+        """Return the confidence interval of each return level.
 
         Plain percentiles of the replicates hold the truth less often than `level` says. So they
         are `expanded`, except in the paper's method: a 90 % interval runs from the percentile 2.7
         to 97.3 for 10 years, and from 4.4 to 95.6 for 40. The prior on b draws a heavy tail down,
         so under that prior an expanded interval reaches further up, as those of `design` do.
+
+        Parameters
+        ----------
+        periods : float or array_like
+            The return periods in years, each above 1.
+        level : float
+            The confidence level, between 0 and 1.
+        expanded : bool, optional
+            False gives plain percentiles. The default is True, except in the paper's method.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The `lower` and `upper` ends in mm, with a row for each period.
         """
         levels = self.return_levels(periods)
         centre = levels.median().to_numpy()
@@ -105,11 +130,23 @@ class Bootstrap(Summarised):
         return interval
 
     def shifted(self, *changes: Any, **named: Any) -> Self:
-        """Return the bootstrap of `model.shifted(...)`: every replicate gets the same changes."""
+        """Return the bootstrap in another climate. Every replicate gets the same changes.
+
+        Parameters
+        ----------
+        *changes
+            The arguments of the model's `shifted`, such as the warming in °C.
+        **named
+            The same arguments by name, such as `delta_mu=2`.
+
+        Returns
+        -------
+        Bootstrap
+            The bootstrap of `model.shifted(...)`.
+        """
         models = {number: shifted(each, *changes, **named) for number, each in self.models.items()}
-        return replace(
-            self, models=models, model=self.model and shifted(self.model, *changes, **named)
-        )
+        model = None if self.model is None else shifted(self.model, *changes, **named)
+        return replace(self, models=models, model=model)
 
     def _summary(self) -> tuple[str, dict[str, str]]:
         replicates, years = self.year_counts.shape
@@ -141,7 +178,11 @@ def bootstrap(
     model : Tenax, Smev, Mev, Gev, Tcev or MultiType
         A model that was fitted to `events`.
     events : Events
-    replicates, seed : int
+        The events whose years are drawn.
+    replicates : int
+        The number of draws.
+    seed : int
+        The seed of the random numbers. The same seed draws the same years.
     progress : callable, optional
         Called with the number of replicates finished since the last call.
     paper : bool, optional
@@ -182,13 +223,11 @@ def bootstrap(
             progress(1)
     if failures:
         reason = Counter(failures.values()).most_common(1)[0][0]
-        message = f"{len(failures)} of {replicates} bootstrap replicates failed"
+        failed = f"{len(failures)} of {replicates} bootstrap replicates failed"
+        why = f"The commonest reason: {reason}"
         if len(failures) > len(models):
-            raise FitError(f"{message}, too many for an interval. The commonest reason: {reason}")
-        warn(
-            IntervalWarning,
-            f"{message} and are left out of the intervals. The commonest reason: {reason}",
-        )
+            raise FitError(f"{failed}, too many for an interval. {why}")
+        warn(IntervalWarning, f"{failed} and are left out of the intervals. {why}")
     columns = pd.Index(events.years, name="year")
     year_counts = pd.DataFrame(counts, columns=columns).rename_axis("replicate")
     if paper is None:
@@ -197,13 +236,14 @@ def bootstrap(
 
 
 def _is_under_prior(model: AnnualMaximumModel | None) -> bool:
+    """Whether the model, or any of its types of storm, was fitted with the prior on b."""
     if isinstance(model, MultiType):
         return any(map(_is_under_prior, model.types.values()))
     return bool(model and model.origin and model.origin.choices.get("b") == "prior")
 
 
 def require_bootstrap_of(model: AnnualMaximumModel, resampled: Bootstrap) -> None:
-    """Another model's interval would look just as right. One built by hand names no model."""
+    """Refuse the bootstrap of another model. One that was built by hand has no model to check."""
     if not isinstance(resampled, Bootstrap) or resampled.model not in (model, None):
         raise InputError(
             "The bootstrap is not this model's. Pass bootstrap(model, events) for the same "

@@ -15,9 +15,11 @@ from tenaxlib.errors.checks import Floats
 from tenaxlib.events.sample import Events
 
 Resolution = Literal["default", "auto"] | float | None
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 def bucket_size(resolution: Resolution, events: Events, paper: bool) -> float:
+    """The size in mm of the bucket to allow for, or 0 for no allowance."""
     if resolution == "default":
         resolution = None if paper else "auto"
     if resolution == "auto":
@@ -31,8 +33,8 @@ def spread_ties(depth: Floats, size: float) -> Floats:
     """Spread each group of equal depths evenly over one bucket, without any random number."""
     if not size:
         return depth
-    place = pd.Series(depth).groupby(depth.round(6)).cumcount().to_numpy()
+    earlier_ties = pd.Series(depth).groupby(depth.round(6)).cumcount().to_numpy()
     # Steps of the golden ratio fill the range evenly in any stretch of the record. A depth that
     # has no twin stays where it is.
-    offset = (0.5 + place * (1 + 5**0.5) / 2) % 1 - 0.5
+    offset = (0.5 + earlier_ties * _GOLDEN_RATIO) % 1 - 0.5
     return depth + offset * np.minimum(size, depth)

@@ -29,7 +29,7 @@ from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.events.sample import Events
 from tenaxlib.models.base import SHORT_RECORD, AnnualMaximumModel, Origin, attempt
 
-Method = Literal["l-moments", "mle", "prior"]
+_Method = Literal["l-moments", "mle", "prior"]
 FEWEST_MAXIMA = 5
 _ALIKE = (
     "All the annual maxima, or all but one, are equal, so they have no shape to fit. Check the "
@@ -47,8 +47,10 @@ class Gev(AnnualMaximumModel):
 
     Parameters
     ----------
-    location, scale : float
-        In mm.
+    location : float
+        The depth in mm that the annual maximum exceeds in 63 % of the years.
+    scale : float
+        The spread of the annual maxima, in mm.
     xi : float
         The shape, with Coles's sign: above 0 the tail is heavy, and 0 is the Gumbel distribution.
         De Luca's b and SciPy's c are -xi.
@@ -69,7 +71,7 @@ class Gev(AnnualMaximumModel):
         check.number("xi", self.xi)
 
     @classmethod
-    def fit(cls, maxima: Events | ArrayLike, method: Method = "l-moments") -> Self:
+    def fit(cls, maxima: Events | ArrayLike, method: _Method = "l-moments") -> Self:
         """Fit to annual maxima.
 
         Parameters
@@ -86,6 +88,13 @@ class Gev(AnnualMaximumModel):
         Returns
         -------
         Gev
+            The fitted distribution.
+
+        Examples
+        --------
+        >>> maxima = [12.1, 9.4, 17.8, 11.0, 14.6, 25.3, 8.7, 13.2, 10.5, 19.9]
+        >>> bool(tx.Gev.fit(maxima).xi > 0)  # a heavy tail
+        True
         """
         check.choice("method", method, ("l-moments", "mle", "prior"))
         values = checked_maxima(maxima)
@@ -100,7 +109,22 @@ class Gev(AnnualMaximumModel):
 
     @classmethod
     def from_l_moments(cls, l1: float, l2: float, t3: float) -> Self:
-        """The GEV with mean `l1` (mm), L-scale `l2` (mm) and L-skewness `t3`."""
+        """Return the GEV that has these L-moments.
+
+        Parameters
+        ----------
+        l1 : float
+            The mean, in mm.
+        l2 : float
+            The L-scale, in mm.
+        t3 : float
+            The L-skewness, between -1 and 1.
+
+        Returns
+        -------
+        Gev
+            The distribution.
+        """
         l1 = check.number("l1", l1)
         l2 = check.number("l2", l2, above=0)
         t3 = check.number("t3", t3, above=-1, below=1)
@@ -108,10 +132,26 @@ class Gev(AnnualMaximumModel):
 
     @classmethod
     def from_de_luca(cls, lambda_: float, theta: float, b: float) -> Self:
-        """The GEV with the parameters of De Luca's Eq. 5: Lambda, theta (mm) and b = -xi."""
+        """Return the GEV with the parameters of De Luca's Eq. 5.
+
+        Parameters
+        ----------
+        lambda_ : float
+            Lambda, which is exp(location / scale).
+        theta : float
+            The scale, in mm.
+        b : float
+            The shape, which is -xi.
+
+        Returns
+        -------
+        Gev
+            The distribution.
+        """
         log_rate = math.log(check.number("lambda_", lambda_, above=0))
         theta = check.number("theta", theta, above=0)
-        return cls(theta * log_rate, theta, 0.0 - check.number("b", b))
+        xi = 0.0 - check.number("b", b)  # a bare minus sign would turn 0.0 into -0.0
+        return cls(theta * log_rate, theta, xi)
 
     @property
     def de_luca(self) -> dict[str, float]:
@@ -125,14 +165,26 @@ class Gev(AnnualMaximumModel):
         if self.xi >= 1 / 3:
             return math.inf
         if abs(self.xi) < 1e-3:  # Eq. 6 cancels to noise here, so draw a line through it
-            ends = [Gev(0, 1, xi).skewness for xi in (-1e-3, 1e-3)]
+            below = Gev(0, 1, -1e-3).skewness
+            above = Gev(0, 1, 1e-3).skewness
             gumbel = 12 * math.sqrt(6) * special.zeta(3) / math.pi**3
-            return float(np.interp(self.xi, [-1e-3, 0, 1e-3], [ends[0], gumbel, ends[1]]))
+            return float(np.interp(self.xi, [-1e-3, 0, 1e-3], [below, gumbel, above]))
         g1, g2, g3 = special.gamma(1 - self.xi * np.arange(1, 4))
         return float(np.sign(self.xi) * (g3 - 3 * g2 * g1 + 2 * g1**3) / (g2 - g1**2) ** 1.5)
 
     def density(self, depth: ArrayLike) -> Floats:
-        """The probability density of the annual maximum at `depth` (mm), per mm."""
+        """Return the probability density of the annual maximum.
+
+        Parameters
+        ----------
+        depth : float or array_like
+            The depth, in mm.
+
+        Returns
+        -------
+        numpy.ndarray
+            The density per mm, in the shape of `depth`.
+        """
         return np.exp(log_density(check.floats("depth", depth), self.location, self.scale, self.xi))
 
     def _log_cdf(self, depths: Floats) -> Floats:
@@ -152,11 +204,10 @@ class Gev(AnnualMaximumModel):
             yield found if isinstance(found, FitError) else type(self)(*found)
 
 
-def estimate(maxima: Floats, method: Method, covariate: Floats | None = None) -> Floats:
+def estimate(maxima: Floats, method: _Method, covariate: Floats | None = None) -> Floats:
     """The location, scale and xi that suit the maxima on the last axis; NaN if none do."""
     if method == "l-moments":
-        l1, l2, t3 = sample_l_moments(maxima)
-        return match_l_moments(l1, l2, t3)
+        return match_l_moments(*sample_l_moments(maxima))
     return most_likely(maxima, covariate, prior=method == "prior")
 
 
@@ -174,9 +225,12 @@ def events_of(maxima: Events | ArrayLike) -> Events | None:
 
 
 def require_one_a_year(maxima: Any) -> None:
-    """Dates show if the values are a whole series. Hydrological years may put two in one year."""
-    indexes = getattr(maxima, "indexes", {"index": getattr(maxima, "index", None)})
-    for years in (each.year for each in indexes.values() if hasattr(each, "year")):
+    """Refuse a whole series, if its dates show that it is one."""
+    is_xarray = hasattr(maxima, "indexes")
+    indexes = maxima.indexes.values() if is_xarray else [getattr(maxima, "index", None)]
+    for index in indexes:
+        years = getattr(index, "year", [])
+        # The maxima of two hydrological years may fall in one calendar year.
         if len(years) > 1.5 * len(set(years)):
             raise InputError(
                 f"There are {len(years)} values in {len(set(years))} years, and the fit needs one "
@@ -187,9 +241,9 @@ def require_one_a_year(maxima: Any) -> None:
 def checked_maxima(maxima: Events | ArrayLike) -> Floats:
     """The annual maxima (mm) of events, or those given, if there are enough to fit."""
     require_one_a_year(maxima)
-    values = check.sample(
-        "maxima", maxima.annual_maxima() if isinstance(maxima, Events) else maxima
-    )
+    if isinstance(maxima, Events):
+        maxima = maxima.annual_maxima()
+    values = check.sample("maxima", maxima)
     if values.ndim != 1 or (values < 0).any():
         raise InputError("Give Events, or a list of one depth in mm for each year, none negative.")
     if len(values) > 365 and np.mean(values == 0) > 0.25:

@@ -91,11 +91,33 @@ class Magnitude:
         return math.expm1(self.a)
 
     def scale(self, temperature: ArrayLike) -> Floats:
-        """lambda(T) in mm (Eq. 4)."""
+        """Return the Weibull scale lambda(T) (Eq. 4).
+
+        Parameters
+        ----------
+        temperature : float or array_like
+            The temperature, in °C.
+
+        Returns
+        -------
+        numpy.ndarray
+            The scale in mm, in the shape of `temperature`.
+        """
         return np.exp(log_scale(self.lambda0, self.a, check.floats("temperature", temperature)))
 
     def shape(self, temperature: ArrayLike) -> Floats:
-        """kappa(T) (Eq. 5). Raises `FitError` at temperatures where it is not positive."""
+        """Return the Weibull shape kappa(T) (Eq. 5). Raises `FitError` where it is not positive.
+
+        Parameters
+        ----------
+        temperature : float or array_like
+            The temperature, in °C.
+
+        Returns
+        -------
+        numpy.ndarray
+            kappa at each temperature. It has no unit.
+        """
         kappa = shape(self.kappa0, self.b, check.floats("temperature", temperature), self.link)
         if np.any(kappa <= 0):
             raise FitError(
@@ -105,12 +127,38 @@ class Magnitude:
         return kappa
 
     def cdf(self, depth: ArrayLike, temperature: ArrayLike) -> Floats:
-        """Return W (Eq. 3): the chance of at most `depth` (mm) at `temperature` (°C)."""
+        """Return W (Eq. 3), the probability that an event at a temperature does not exceed a depth.
+
+        Parameters
+        ----------
+        depth : float or array_like
+            The depth, in mm.
+        temperature : float or array_like
+            The temperature, in °C.
+
+        Returns
+        -------
+        numpy.ndarray
+            The probabilities. The two arguments are broadcast against each other.
+        """
         depths = np.maximum(check.floats("depth", depth), 0)
         return -np.expm1(-((depths / self.scale(temperature)) ** self.shape(temperature)))  # Eq. 3
 
     def quantile(self, probability: ArrayLike, temperature: ArrayLike) -> Floats:
-        """The depth (mm) that an event at `temperature` (°C) stays below with `probability`."""
+        """Return the depth that an event at a temperature stays below with a given probability.
+
+        Parameters
+        ----------
+        probability : float or array_like
+            From 0 to below 1.
+        temperature : float or array_like
+            The temperature, in °C.
+
+        Returns
+        -------
+        numpy.ndarray
+            The depths in mm. The two arguments are broadcast against each other.
+        """
         p = check.floats("probability", probability)
         if ((p < 0) | (p >= 1)).any():
             raise InputError("probability must be from 0 to below 1. Give 0.99, not 99.")

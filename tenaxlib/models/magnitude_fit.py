@@ -36,7 +36,6 @@ from tenaxlib.models.magnitude import PARAMETERS, Magnitude
 
 BRule = Literal["prior", "test", "zero", "free"] | float
 PRIOR_SD = 0.02  # of b, per °C; regions of many gauges give a b from -0.03 to 0
-_NAMES = pd.Index(PARAMETERS)  # made once, as that takes far longer than a copy
 
 
 @dataclass(frozen=True)
@@ -50,12 +49,12 @@ class Rules:
     resolution: float = 0.0  # mm; the bucket to allow for
 
     def __post_init__(self) -> None:
-        if isinstance(self.b, str) and self.b not in ("prior", "test", "zero", "free"):
+        if not isinstance(self.b, str):
+            check.number("b", self.b)
+        elif self.b not in ("prior", "test", "zero", "free"):
             raise InputError(
                 f"b is {self.b!r}. Choose 'prior', 'test', 'zero', 'free' or a number."
             )
-        if not isinstance(self.b, str):
-            check.number("b", self.b)
         check.choice("link", self.link, ("linear", "exponential"))
         check.fraction("threshold_quantile", self.threshold_quantile)
         check.probability("significance", self.significance)
@@ -70,6 +69,7 @@ class Rules:
         return self.b in ("test", "free")
 
     def keeps_free_b(self, p_value: Any) -> Any:
+        """Whether the fit with b free is the one to keep, for one p-value or for an array."""
         return (p_value < self.significance) | (self.b == "free")
 
 
@@ -82,7 +82,7 @@ def default_b_and_link(b: BRule | None, link: Link | None, paper: bool) -> tuple
     return b, link
 
 
-def likelihood_ratio_test(loglik_fixed: Any, loglik_free: Any) -> Any:
+def _likelihood_ratio_test(loglik_fixed: Any, loglik_free: Any) -> Any:
     """The p-value of a fixed b: twice the gain is chi-squared with one degree of freedom."""
     with np.errstate(invalid="ignore"):
         return special.chdtrc(1, np.maximum(2 * (loglik_free - loglik_fixed), 0))
@@ -100,8 +100,12 @@ class MagnitudeFit:
         The number of events at or above the threshold.
     loglik : float
         The log-likelihood of the model that was kept, without any prior.
-    loglik_b_zero, loglik_b_free, p_value_b : float or None
-        The likelihood-ratio test of b = 0; None for a fit that was not made.
+    loglik_b_zero : float or None
+        The greatest log-likelihood with b = 0; None if b was fixed at another value.
+    loglik_b_free : float or None
+        The greatest log-likelihood with b free; None if that fit was not made, or failed.
+    p_value_b : float or None
+        The p-value of the likelihood-ratio test of b = 0; None without the fit with b free.
     standard_errors : pandas.Series
         Of lambda0, a, kappa0 and b, from the curvature of the likelihood and of any prior. They
         take the events as independent and the threshold as given. A fixed b has 0.
@@ -133,23 +137,26 @@ def fit_magnitude(
     threshold: float | None = None,
     prior_mean: float = 0.0,
 ) -> tuple[Magnitude, MagnitudeFit]:
-    """The threshold (mm) is the quantile that the rules name, unless one is given."""
+    """Fit with b fixed, then under the prior or with b free, and keep the fit that `rules` ask for.
+
+    The threshold (mm) is the quantile that the rules name, unless one is given.
+    """
     sample = _censored_sample(depth, temperature, rules, threshold)
     fixed = sample.fit_with_b(rules.fixed_b)
-    _require_converged(sample, fixed, "Check the data, or use a")
+    _require_converged(sample, fixed, "Check the data, or use a longer record")
     kept = fixed
     loglik_b_free = None
     p_value = None
     if rules.b == "prior":
         kept = sample.fit_with_prior(fixed, prior_mean, PRIOR_SD)
-        _require_converged(sample, kept, f"Use {text.B_ZERO}, a")
+        _require_converged(sample, kept, f"Use {text.B_ZERO}, a longer record")
     if rules.b in ("prior", "test", "free"):
         free = sample.fit_with_free_b(start=kept)
         if rules.tries_free_b:
-            _require_converged(sample, free, f"Use {text.B_ZERO}, a")
+            _require_converged(sample, free, f"Use {text.B_ZERO}, a longer record")
         if np.isfinite(free.height):
             loglik_b_free = float(free.height)
-            p_value = float(likelihood_ratio_test(fixed.height, free.height))
+            p_value = float(_likelihood_ratio_test(fixed.height, free.height))
         if rules.tries_free_b and rules.keeps_free_b(p_value):
             kept = free
 
@@ -158,7 +165,7 @@ def fit_magnitude(
         b = rules.fixed_b  # exactly, and not as it comes back from the solver's units
     loglik = float(kept.height)
     if rules.b == "prior":
-        loglik += ((b - prior_mean) / PRIOR_SD) ** 2 / 2
+        loglik += ((b - prior_mean) / PRIOR_SD) ** 2 / 2  # take the prior out again
     fit = MagnitudeFit(
         threshold=sample.threshold,
         uncensored=len(sample.heavy_depth),
@@ -166,7 +173,7 @@ def fit_magnitude(
         loglik_b_zero=float(fixed.height) if rules.fixed_b == 0 else None,
         loglik_b_free=loglik_b_free,
         p_value_b=p_value,
-        standard_errors=pd.Series(sample.standard_errors(kept), _NAMES.copy()),
+        standard_errors=pd.Series(sample.standard_errors(kept), PARAMETERS),
     )
     return Magnitude(lambda0, a, kappa0, b, rules.link), fit
 
@@ -179,7 +186,7 @@ def _censored_sample(
     if threshold is None:
         threshold = float(np.quantile(depth, rules.threshold_quantile)) if len(depth) else math.inf
     heavy = depth >= threshold
-    require_tail(int(heavy.sum()), varied=bool((depth > threshold).any()), adjustable=True)
+    require_tail(int(heavy.sum()), varied=bool((depth > threshold).any()))
     if np.ptp(temperature[heavy]) < 1e-6:
         raise FitError(
             "The events above the threshold all have the same temperature, so the fit cannot "
@@ -192,7 +199,7 @@ def _require_converged(sample: CensoredSample, optimum: Optimum, remedy: str) ->
     if np.isnan(sample.parameters(optimum.point)).any():
         raise FitError(
             "The magnitude fit did not converge: the events do not pin its parameters down. "
-            f"{remedy} longer record or {text.LOWER_THRESHOLD}."
+            f"{remedy} or {text.LOWER_THRESHOLD}."
         )
 
 
@@ -215,19 +222,19 @@ def refit_magnitudes(
         starts.append(whole.fit_with_free_b(starts[0]))
     if prior:
         starts = [whole.fit_with_prior(starts[0], 0.0, PRIOR_SD)]
-    rows = zip(counts, prior_means, strict=True)
+    replicates = zip(counts, prior_means, strict=True)
     blocks = fit_resamples(whole, year, counts, rules.threshold_quantile, starts, prior)
     for fits, uncensored in blocks:
-        fixed, free = fits[0], fits[-1]  # the same fit, if b is never freed
-        has_b = rules.keeps_free_b(likelihood_ratio_test(fixed.height, free.height))
-        values = whole.parameters(np.where(has_b[:, None], free.point, fixed.point))
+        fixed = fits[0]
+        free = fits[-1]  # the same fit, if b is never freed
+        keeps_b = rules.keeps_free_b(_likelihood_ratio_test(fixed.height, free.height))
+        values = whole.parameters(np.where(keeps_b[:, None], free.point, fixed.point))
         if not prior:
-            values[~has_b, 3] = rules.fixed_b
+            values[~keeps_b, 3] = rules.fixed_b
         solved = np.isfinite(fixed.point + free.point + values).all(axis=1)
         solved &= (free.height >= fixed.height - 1e-6) & (uncensored >= FEWEST_IN_TAIL)
-        for (lambda0, a, kappa0, b), is_solved, (row, prior_mean) in zip(
-            values.tolist(), solved, rows, strict=False
-        ):
+        for (lambda0, a, kappa0, b), is_solved in zip(values.tolist(), solved, strict=True):
+            row, prior_mean = next(replicates)
             if is_solved:
                 yield Magnitude(lambda0, a, kappa0, b, rules.link)
                 continue

@@ -30,8 +30,10 @@ class Mev(AnnualMaximumModel):
 
     Parameters
     ----------
-    scales, shapes : sequence of float
-        Each year's Weibull scale (mm) and shape.
+    scales : sequence of float
+        Each year's Weibull scale, in mm.
+    shapes : sequence of float
+        Each year's Weibull shape.
     counts : sequence of float
         Each year's number of events. A year with none has a maximum of zero; its scale and
         shape are ignored, and `fit` makes them NaN.
@@ -62,18 +64,35 @@ class Mev(AnnualMaximumModel):
 
     @classmethod
     def fit(cls, events: Events) -> Self:
-        """Return the MEV of a Weibull distribution for each year's events, by L-moments."""
+        """Fit a Weibull distribution to each year's events, by L-moments.
+
+        Parameters
+        ----------
+        events : Events
+            The ordinary events of one duration.
+
+        Returns
+        -------
+        Mev
+            The fitted model.
+
+        Examples
+        --------
+        >>> events = tx.ordinary_events(tx.datasets.stand_in())  # a simulated record
+        >>> len(tx.Mev.fit(events).shapes)  # one for each year
+        38
+        """
         check_sample(events)
         year = year_positions(events)
         counts = np.bincount(year, minlength=len(events.years))
         yearly = np.split(events.depth[np.argsort(year)], counts.cumsum()[:-1])
         scales, shapes = np.transpose([_fit_weibull(depths) for depths in yearly])
-        bad = (counts > 0) & np.isnan(shapes)
-        if bad.any():
+        unfitted = (counts > 0) & np.isnan(shapes)
+        if unfitted.any():
+            years = spell_years(np.array(events.years)[unfitted])
             raise FitError(
-                f"MEV fits each year on its own, and in {spell_years(np.array(events.years)[bad])} "
-                f"there are fewer than {_FEWEST_IN_YEAR} events, or all are equal. Use Smev, which "
-                "pools the years."
+                f"MEV fits each year on its own, and in {years} there are fewer than "
+                f"{_FEWEST_IN_YEAR} events, or all are equal. Use Smev, which pools the years."
             )
         if events.n <= _FEW_A_YEAR:
             warn(
@@ -90,16 +109,15 @@ class Mev(AnnualMaximumModel):
         return cls(scales.tolist(), shapes.tolist(), counts.tolist()).with_origin(Origin(events))
 
     def _log_cdf(self, depths: Floats) -> Floats:
-        return _log_cdf(_years(self), depths)
+        return _log_cdf(_yearly_parameters(self), depths)
 
     def _return_levels(self, periods: Floats) -> Floats:
-        return _levels(_years(self), periods)
+        return _solve_levels(_yearly_parameters(self), periods)
 
     @classmethod
     def return_levels_of(cls, models: Sequence[Self], periods: Floats) -> Floats:
-        """Return levels in mm, with a row for each model."""
-        years = np.stack([_years(model) for model in models], axis=1)
-        return _levels(years, periods)
+        years = np.stack([_yearly_parameters(model) for model in models], axis=1)
+        return _solve_levels(years, periods)
 
     def parameter_values(self) -> dict[str, float]:
         wet = np.array(self.counts) > 0
@@ -134,7 +152,7 @@ def _fit_weibull(depths: Floats) -> tuple[float, float]:
     return mean / special.gamma(1 + 1 / shape), shape
 
 
-def _years(model: Mev) -> Floats:
+def _yearly_parameters(model: Mev) -> Floats:
     """The scales, shapes and counts, with a harmless 1 for the first two in a dry year."""
     values = np.array([model.scales, model.shapes, model.counts])
     values[:2, values[2] == 0] = 1
@@ -142,18 +160,20 @@ def _years(model: Mev) -> Floats:
 
 
 def _log_cdf(years: Floats, depths: Floats) -> Floats:
+    """ln G at each depth, from `_yearly_parameters`."""
     scale, shape, count = years[..., None, :]  # the same years for every depth
     with np.errstate(divide="ignore", over="ignore"):
         above = np.exp(-((depths[..., None] / scale) ** shape))
-        yearly = special.xlog1py(count, -above)
+        yearly = special.xlog1py(count, -above)  # ln F_j^n_j
         exceedance = -np.expm1(yearly).mean(axis=-1)
+        # The first form keeps the digits where G is nearly 1, and the second where it is nearly 0.
         return np.where(exceedance < 0.5, np.log1p(-exceedance), np.log(np.exp(yearly).mean(-1)))
 
 
-def _levels(years: Floats, periods: Floats) -> Floats:
-    """No level of the mean distribution lies below that of the lightest year."""
+def _solve_levels(years: Floats, periods: Floats) -> Floats:
+    """Search for the return levels. None can lie below that of the lightest year."""
     scale, shape, count = years[..., None, :]
     exceedance = event_exceedance(periods[:, None], np.where(count > 0, count, 1))
     with np.errstate(over="ignore"):
-        yearly = (count > 0) * scale * (-np.log(exceedance)) ** (1 / shape)
+        yearly = np.where(count > 0, scale * (-np.log(exceedance)) ** (1 / shape), 0)
     return invert(lambda x: _log_cdf(years, x), periods, yearly.min(axis=-1))

@@ -21,7 +21,7 @@ from tenaxlib.models.smev import Smev
 from tenaxlib.models.tenax import Tenax
 from tenaxlib.models.validity import check_probabilities
 
-Change = float | Mapping[str, float]
+_Change = float | Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class MultiType(AnnualMaximumModel):
 
     def __post_init__(self) -> None:
         models = self.types.values() if isinstance(self.types, Mapping) else []
-        if not models or not all(isinstance(m, AnnualMaximumModel) for m in models):
+        if not models or not all(isinstance(each, AnnualMaximumModel) for each in models):
             raise InputError("Give a dict with a model for each type, or use MultiType.fit(...).")
         object.__setattr__(self, "types", dict(self.types))
 
@@ -62,6 +62,7 @@ class MultiType(AnnualMaximumModel):
         Parameters
         ----------
         events : Events
+            The ordinary events of one duration.
         by : str or dict
             A column of `events.table` that names each event's type, or the months of each
             season, as in {"summer": range(5, 11), "winter": [11, 12, 1, 2, 3, 4]}. A storm
@@ -74,6 +75,7 @@ class MultiType(AnnualMaximumModel):
         Returns
         -------
         MultiType
+            Its `types` hold the fitted model of each type.
         """
         require_events(events)
         family = checked_family(each)
@@ -82,29 +84,57 @@ class MultiType(AnnualMaximumModel):
         return cls(models).with_origin(Origin(events, options, findings=samples))
 
     def shifted(
-        self, delta_mu: Change = 0.0, sigma_factor: Change = 1.0, n_factor: Change = 1.0
+        self, delta_mu: _Change = 0.0, sigma_factor: _Change = 1.0, n_factor: _Change = 1.0
     ) -> Self:
-        """`Tenax.shifted` for each type. A change is one number, or a dict with one for each."""
+        """Return the model in another climate, by `Tenax.shifted` for each type.
+
+        Each change is one number for all types, or a dict with a number for each.
+
+        Parameters
+        ----------
+        delta_mu : float or dict
+            The change in the events' mean temperature, in °C.
+        sigma_factor : float or dict
+            The factor on the spread of that temperature.
+        n_factor : float or dict
+            The factor on the number of events a year.
+
+        Returns
+        -------
+        MultiType
+            The shifted model.
+        """
         changes = [delta_mu, sigma_factor, n_factor]
-        if any(isinstance(c, Mapping) and set(c) != set(self.types) for c in changes):
+        if any(isinstance(each, Mapping) and set(each) != set(self.types) for each in changes):
             raise InputError(f"Give one number, or one for each of {', '.join(self.types)}.")
 
         def shift(name: str) -> AnnualMaximumModel:
-            own = [c[name] if isinstance(c, Mapping) else c for c in changes]
-            return shifted(self.types[name], *own)
+            of_type = [each[name] if isinstance(each, Mapping) else each for each in changes]
+            return shifted(self.types[name], *of_type)
 
         return type(self)(for_each(self.types, shift)).with_origin(self.origin)
 
     def shares(self, depth: float) -> pd.Series:
-        """Each type's share of the events that exceed a large `depth` (mm): ln G_i / ln G."""
+        """Return each type's share of the events that exceed a large depth.
+
+        Parameters
+        ----------
+        depth : float
+            The depth, in mm.
+
+        Returns
+        -------
+        pandas.Series
+            ln G_i / ln G for each type. The shares add up to 1.
+        """
         if not 0 < self.cdf(float(depth)) < 1:
             raise InputError(f"A depth of {depth:g} mm is exceeded always or never. Give another.")
-        at = np.array([float(depth)])
-        logs = pd.Series({name: _own_log_cdf(m, at).item() for name, m in self.types.items()})
+        depths = np.array([float(depth)])
+        logs = pd.Series({name: _log_cdf_of(each, depths)[0] for name, each in self.types.items()})
         return logs / logs.sum()
 
     def _sum_of_logs(self, depths: Floats) -> Floats:
-        return np.sum([_own_log_cdf(model, depths) for model in self.types.values()], axis=0)
+        return np.sum([_log_cdf_of(model, depths) for model in self.types.values()], axis=0)
 
     def _log_cdf(self, depths: Floats) -> Floats:
         total = self._sum_of_logs(depths)
@@ -114,20 +144,23 @@ class MultiType(AnnualMaximumModel):
         return total
 
     def _return_levels(self, periods: Floats) -> Floats:
-        own = for_each(self.types, lambda name: self.types[name].return_level(periods))
+        alone = for_each(self.types, lambda name: self.types[name].return_level(periods))
         # The levels of all the types together lie above each type's own.
-        return invert(self._sum_of_logs, periods, np.max(list(own.values()), axis=0))
+        return invert(self._sum_of_logs, periods, np.max(list(alone.values()), axis=0))
 
     @classmethod
     def return_levels_of(cls, models: Sequence[Self], periods: Floats) -> Floats:
-        first = models[0].types
-        parts = {name: [model.types[name] for model in models] for name in first}
+        types = models[0].types
+        replicates = {name: [model.types[name] for model in models] for name in types}
 
         def log_cdfs(depths: Floats) -> Floats:
-            return np.sum([first[name].log_cdfs_of(parts[name], depths) for name in first], axis=0)
+            logs = [types[name].log_cdfs_of(replicates[name], depths) for name in types]
+            return np.sum(logs, axis=0)
 
-        own = for_each(first, lambda name: first[name].return_levels_of(parts[name], periods))
-        return invert(log_cdfs, periods, np.max(list(own.values()), axis=0))
+        alone = for_each(
+            types, lambda name: types[name].return_levels_of(replicates[name], periods)
+        )
+        return invert(log_cdfs, periods, np.max(list(alone.values()), axis=0))
 
     def parameter_values(self) -> dict[str, float]:
         return {
@@ -141,11 +174,14 @@ class MultiType(AnnualMaximumModel):
         refits = [model.refit(samples[name], counts) for name, model in self.types.items()]
         for results in zip(*refits, strict=True):
             models: dict[str, Any] = dict(zip(self.types, results, strict=True))
-            failed = [f"For {name}: {m}" for name, m in models.items() if isinstance(m, FitError)]
-            yield FitError(failed[0]) if failed else type(self)(models)
+            failed = [name for name in models if isinstance(models[name], FitError)]
+            if failed:
+                yield FitError(f"For {failed[0]}: {models[failed[0]]}")
+            else:
+                yield type(self)(models)
 
 
-def _own_log_cdf(model: AnnualMaximumModel, depths: Floats) -> Floats:
+def _log_cdf_of(model: AnnualMaximumModel, depths: Floats) -> Floats:
     """One type's ln G. TENAX's checks wait until it is known how rare each depth is for all."""
     if not isinstance(model, Tenax):
         return model.log_cdf(depths)

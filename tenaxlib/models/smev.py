@@ -37,9 +37,9 @@ class Smev(AnnualMaximumModel):
     Parameters
     ----------
     scale : float
-        In mm.
+        The Weibull scale, in mm.
     shape : float
-        Below 1 the tail is heavier than an exponential one.
+        The Weibull shape. Below 1 the tail is heavier than an exponential one.
     n : float
         The mean number of events a year.
 
@@ -66,6 +66,7 @@ class Smev(AnnualMaximumModel):
         Parameters
         ----------
         events : Events
+            The ordinary events of one duration.
         threshold_quantile : float
             Smaller events are censored: they keep their ranks, and their depths are ignored.
             Marra et al. 2020 use 0.75. `tail_test` can choose it.
@@ -75,10 +76,19 @@ class Smev(AnnualMaximumModel):
         Returns
         -------
         Smev
+            The fitted model.
+
+        Examples
+        --------
+        >>> model = tx.Smev.fit(tx.datasets.observed_events("aadorf", "10min"))
+        >>> round(model.scale, 2), round(model.shape, 2)
+        (0.88, 0.6)
         """
         quantile = check.fraction("threshold_quantile", threshold_quantile)
         check_sample(events)
-        hidden = ranked(events)[2] if censor_maxima else np.zeros(len(events), dtype=bool)
+        hidden = np.zeros(len(events), dtype=bool)
+        if censor_maxima:
+            _, _, hidden = ranked(events)
         scale, shape = weibull_line(np.log(np.sort(events.depth)), quantile, hidden)
         choices = {"threshold_quantile": quantile, "censor_maxima": censor_maxima}
         return cls(scale, shape, events.n).with_origin(Origin(events, choices))
@@ -92,7 +102,6 @@ class Smev(AnnualMaximumModel):
 
     @classmethod
     def return_levels_of(cls, models: Sequence[Self], periods: Floats) -> Floats:
-        """:meta private:"""
         scale, shape, n = np.array([(each.scale, each.shape, each.n) for each in models]).T
         return _levels(periods, scale[:, None], shape[:, None], n[:, None])
 
@@ -105,7 +114,8 @@ class Smev(AnnualMaximumModel):
             # Repeating each event as often as its year is drawn keeps the sample sorted.
             drawn = np.arange(len(year)).repeat(row[year])
             line = attempt(weibull_line, log_depths[drawn], quantile, hidden[drawn])
-            yield line if isinstance(line, FitError) else type(self)(*line, len(drawn) / len(row))
+            n = len(drawn) / len(row)
+            yield line if isinstance(line, FitError) else type(self)(*line, n)
 
 
 def _levels(periods: Floats, scale: Any, shape: Any, n: Any) -> Floats:
@@ -114,7 +124,7 @@ def _levels(periods: Floats, scale: Any, shape: Any, n: Any) -> Floats:
 
 
 def ranked(events: Events) -> tuple[Floats, Ints, Flags]:
-    """In order of depth: its logarithm, the year's position, and if it is the year's maximum."""
+    """The events in order of depth: ln(depth), the year's position, and the annual maxima."""
     order = np.argsort(events.depth, kind="stable")
     year = year_positions(events)[order]
     # Going by rank, the last of a year's equal depths is its maximum.
@@ -124,13 +134,16 @@ def ranked(events: Events) -> tuple[Floats, Ints, Flags]:
 
 
 def weibull_line(log_depths: Floats, quantile: float, hidden: Flags) -> tuple[float, float]:
-    """The scale and shape, by least squares on the sorted events from `quantile` up."""
+    """The scale and shape, by least squares on the sorted events from `quantile` up.
+
+    `hidden` events keep their ranks, but stay out of the fit.
+    """
     count = len(log_depths)
     first = max(int(quantile * count + 1e-9), 1)
     ranks = np.arange(first, count + 1)  # counted from 1
     ranks = ranks[~hidden[ranks - 1]]
     y = log_depths[ranks - 1]
-    require_tail(len(y), varied=len(y) > 0 and y[0] < y[-1], adjustable=True)
+    require_tail(len(y), varied=len(y) > 0 and y[0] < y[-1])
     x = np.log(-np.log1p(-ranks / (count + 1)))  # at the plotting positions F = rank / (count + 1)
     middle = x.mean()
     centred = x - middle

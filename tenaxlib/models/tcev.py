@@ -38,11 +38,14 @@ class Tcev(AnnualMaximumModel):
 
     Parameters
     ----------
-    lambda1, lambda2 : float
-        The mean numbers of ordinary and of outlier events a year. With `lambda2` = 0 this is the
-        Gumbel distribution.
-    theta1, theta2 : float
-        Their mean depths, in mm.
+    lambda1 : float
+        The mean number of ordinary events a year.
+    theta1 : float
+        Their mean depth, in mm.
+    lambda2 : float
+        The mean number of outlier events a year. With 0 this is the Gumbel distribution.
+    theta2 : float
+        Their mean depth in mm, at least `theta1`.
 
     Examples
     --------
@@ -71,7 +74,24 @@ class Tcev(AnnualMaximumModel):
     def from_regional(
         cls, lambda1: float, theta1: float, lambda_star: float, theta_star: float
     ) -> Self:
-        """The TCEV with the parameters of Eq. 15. The starred ones alone set its skewness."""
+        """Return the TCEV with the parameters of Eq. 15. The starred ones alone set its skewness.
+
+        Parameters
+        ----------
+        lambda1 : float
+            The mean number of ordinary events a year.
+        theta1 : float
+            Their mean depth, in mm.
+        lambda_star : float
+            lambda2 / lambda1^(1 / theta_star), which is 0 or more.
+        theta_star : float
+            theta2 / theta1, which is 1 or more.
+
+        Returns
+        -------
+        Tcev
+            The distribution.
+        """
         lambda_star, theta_star = _checked_regional(lambda_star, theta_star)
         lambda2 = lambda_star * check.number("lambda1", lambda1, above=0) ** (1 / theta_star)
         return cls(lambda1, theta1, lambda2, theta_star * check.number("theta1", theta1, above=0))
@@ -92,13 +112,22 @@ class Tcev(AnnualMaximumModel):
         Parameters
         ----------
         maxima : Events or array_like
-            As for `Gev.fit`.
-        lambda_star, theta_star : float, optional
-            Regional values. Give both, and only `lambda1` and `theta1` are fitted.
+            Events, of which each year's largest is used, or the maxima themselves in mm.
+        lambda_star : float, optional
+            The region's value, as from `regional_shape`. Give it together with `theta_star`.
+        theta_star : float, optional
+            The region's value. With both, only `lambda1` and `theta1` are fitted.
 
         Returns
         -------
         Tcev
+            The fitted distribution.
+
+        Examples
+        --------
+        >>> maxima = tx.Tcev(lambda1=15, theta1=8, lambda2=0.5, theta2=20).sample(50)
+        >>> round(tx.Tcev.fit(maxima, lambda_star=0.169, theta_star=2.5).theta_star, 1)
+        2.5
         """
         if (lambda_star is None) != (theta_star is None):
             raise InputError("Give both lambda_star and theta_star, or neither.")
@@ -127,6 +156,11 @@ class Tcev(AnnualMaximumModel):
         ----------
         gauges : list
             Each gauge's Events or annual maxima, all of one duration.
+
+        Returns
+        -------
+        dict
+            `lambda_star` and `theta_star`, which have no unit.
         """
         if isinstance(gauges, Events | Mapping | pd.DataFrame):
             raise InputError("Give a list, with each gauge's Events or annual maxima as an item.")
@@ -144,12 +178,12 @@ class Tcev(AnnualMaximumModel):
 
     @property
     def theta_star(self) -> float:
-        """theta2 / theta1."""
+        """theta2 / theta1: how much larger the outliers are than the ordinary events."""
         return self.theta2 / self.theta1
 
     @property
     def lambda_star(self) -> float:
-        """lambda2 / lambda1^(1 / theta_star)."""
+        """lambda2 / lambda1^(1 / theta_star): how frequent the outliers are (Eq. 15)."""
         return self.lambda2 / self.lambda1 ** (1 / self.theta_star)
 
     @property
@@ -163,22 +197,56 @@ class Tcev(AnnualMaximumModel):
         return float(weights @ x**3 / (weights @ x**2) ** 1.5)
 
     def density(self, depth: ArrayLike) -> Floats:
-        """The probability density of the annual maximum at `depth` (mm), per mm."""
+        """Return the probability density of the annual maximum.
+
+        Parameters
+        ----------
+        depth : float or array_like
+            The depth, in mm.
+
+        Returns
+        -------
+        numpy.ndarray
+            The density per mm, in the shape of `depth`.
+        """
         depths = check.floats("depth", depth)
         first, second = _counts(self, np.maximum(depths, 0))
-        return (
-            (depths >= 0) * (first / self.theta1 + second / self.theta2) * np.exp(-first - second)
-        )
+        density = (first / self.theta1 + second / self.theta2) * np.exp(-first - second)
+        return np.where(depths >= 0, density, 0.0)[()]
 
     def quantile(self, probability: ArrayLike) -> Floats:
-        """The depth (mm) that a year's maximum stays below with `probability`."""
+        """Return the depth that a year's maximum stays below with a given probability.
+
+        Parameters
+        ----------
+        probability : float or array_like
+            Between 0 and 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            The depths in mm, in the shape of `probability`.
+        """
         p = check.floats("probability", probability)
         if ((p <= 0) | (p >= 1)).any():
             raise InputError("probability must lie between 0 and 1. Give 0.99, not 99.")
         return self._depth_exceeded(-np.log(p))
 
     def sample(self, years: int, seed: int = 0) -> Floats:
-        """Draw the annual maxima (mm) of `years` years; 0 for a year without an event."""
+        """Draw random annual maxima.
+
+        Parameters
+        ----------
+        years : int
+            How many to draw.
+        seed : int
+            The seed of the random numbers.
+
+        Returns
+        -------
+        numpy.ndarray
+            The maxima in mm; 0 for a year without an event.
+        """
         size = check.whole("years", years, least=1)
         return self._depth_exceeded(check.generator(seed).exponential(size=size))
 
@@ -186,7 +254,8 @@ class Tcev(AnnualMaximumModel):
         return np.maximum(depth_of_count(count, **self.parameter_values()), 0)
 
     def _log_cdf(self, depths: Floats) -> Floats:
-        return -np.add(*_counts(self, depths))
+        ordinary, outliers = _counts(self, depths)
+        return -(ordinary + outliers)
 
     def _return_levels(self, periods: Floats) -> Floats:
         return self._depth_exceeded(-np.log1p(-1 / periods))
@@ -213,12 +282,16 @@ class Tcev(AnnualMaximumModel):
 
 def _counts(model: Tcev, depths: Floats) -> tuple[Floats, Floats]:
     """The ordinary and the outlier events a year that exceed each depth."""
-    first = model.lambda1 * np.exp(-depths / model.theta1)
-    return first, model.lambda2 * np.exp(-depths / model.theta2)
+    ordinary = model.lambda1 * np.exp(-depths / model.theta1)
+    outliers = model.lambda2 * np.exp(-depths / model.theta2)
+    return ordinary, outliers
 
 
 def _degeneracy(model: Tcev, maxima: Floats, gain: float) -> str | None:
-    """`gain` is what the second component adds to the Gumbel distribution's log-likelihood."""
+    """Why the maxima do not identify two components, or None if they do.
+
+    `gain` is what the second component adds to the Gumbel distribution's log-likelihood.
+    """
     if gain <= LEAST_GAIN:
         return "no second component was found, so this is a Gumbel distribution (lambda2 = 0)"
     # A maximum belongs to each component in proportion to that component's density.
@@ -237,7 +310,10 @@ def _degeneracy(model: Tcev, maxima: Floats, gain: float) -> str | None:
 
 
 def _checked_regional(lambda_star: float | None, theta_star: float | None) -> tuple[float, float]:
-    pair = check.number("lambda_star", lambda_star), check.number("theta_star", theta_star)
-    if pair[0] < 0 or pair[1] < 1:
+    """The two regional parameters as floats, if they lie in their ranges."""
+    lambda_star = check.number("lambda_star", lambda_star)
+    theta_star = check.number("theta_star", theta_star)
+    pair = (lambda_star, theta_star)
+    if lambda_star < 0 or theta_star < 1:
         raise InputError(f"(lambda_star, theta_star) is {pair}. They must be at least 0 and 1.")
     return pair

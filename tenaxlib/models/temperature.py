@@ -19,11 +19,12 @@ from tenaxlib._numerics.quadrature import two_sided_rule
 from tenaxlib.errors import FitError, InputError
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.checks import Floats
-from tenaxlib.models.temperature_base import NEGLIGIBLE, FromScipy, checked_sample
+from tenaxlib.models.temperature_base import FromScipy, checked_sample
 
 BetaRule = Literal["free"] | float
 _LEAST_BETA = 1.0
 _MOST_BETA = 50.0
+_NEGLIGIBLE = 45.0  # integrals stop where the density has fallen to exp(-45) of its peak
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,26 @@ class GeneralizedNormal(FromScipy):
 
     @classmethod
     def fit(cls, temperatures: ArrayLike, beta: BetaRule = 4.0) -> Self:
-        """Fit by maximum likelihood. `beta` is a number, or "free" to fit it too."""
+        """Fit by maximum likelihood.
+
+        Parameters
+        ----------
+        temperatures : array_like
+            The events' temperatures in °C, at least 10 of them.
+        beta : float or "free"
+            The shape, from 1 to 50. "free" fits it too.
+
+        Returns
+        -------
+        GeneralizedNormal
+            The fitted model.
+
+        Examples
+        --------
+        >>> temperatures = tx.GeneralizedNormal(mu=10, sigma=12).sample(5000)
+        >>> round(tx.GeneralizedNormal.fit(temperatures).sigma)
+        12
+        """
         values = checked_sample(temperatures)
         if beta == "free":
             return cls._fit_beta(values)
@@ -72,8 +92,9 @@ class GeneralizedNormal(FromScipy):
         def slope(mu: float) -> float:  # of sum |T - mu|^beta, which the best mu minimises
             return float(np.sign(mu - values) @ np.abs(mu - values) ** (beta - 1))
 
-        best = scipy.optimize.brentq(slope, values.min(), values.max(), xtol=1e-10)
-        return cls(best, float(beta * np.mean(np.abs(values - best) ** beta)) ** (1 / beta), beta)
+        best_mu = scipy.optimize.brentq(slope, values.min(), values.max(), xtol=1e-10)
+        best_sigma = float(beta * np.mean(np.abs(values - best_mu) ** beta)) ** (1 / beta)
+        return cls(best_mu, best_sigma, beta)
 
     @classmethod
     def _fit_beta(cls, values: Floats) -> Self:
@@ -93,7 +114,7 @@ class GeneralizedNormal(FromScipy):
     def mean(self) -> float:
         return self.mu
 
-    # Return levels ask for these two, and would otherwise wait for scipy.stats to load.
+    # These two are written out, so that a return level need not wait a second for scipy.stats.
     def _logpdf(self, temperature: Floats) -> Floats:
         peak = self.beta / (2 * self.sigma * math.gamma(1 / self.beta))
         return math.log(peak) - np.abs((temperature - self.mu) / self.sigma) ** self.beta  # Eq. 6
@@ -110,7 +131,14 @@ class GeneralizedNormal(FromScipy):
 
 @dataclass(frozen=True)
 class Normal(FromScipy):
-    """A Gaussian density with mean `mu` and standard deviation `sd`, both in °C.
+    """The normal, or Gaussian, density of the temperature.
+
+    Parameters
+    ----------
+    mu : float
+        The mean, in °C.
+    sd : float
+        The standard deviation, in °C.
 
     Examples
     --------
@@ -128,7 +156,18 @@ class Normal(FromScipy):
 
     @classmethod
     def fit(cls, temperatures: ArrayLike) -> Self:
-        """Fit by maximum likelihood."""
+        """Fit by maximum likelihood.
+
+        Parameters
+        ----------
+        temperatures : array_like
+            The events' temperatures in °C, at least 10 of them.
+
+        Returns
+        -------
+        Normal
+            The fitted model.
+        """
         values = checked_sample(temperatures)
         return cls(float(values.mean()), float(values.std()))
 
@@ -146,28 +185,28 @@ def quartic_fit(moments: Floats) -> tuple[Floats, Floats]:
     The best mu minimises the mean of (T - mu)^4, so it is the one real root of a cubic.
     """
     _, mean, raw2, raw3, raw4 = np.moveaxis(moments, -1, 0)
+    # The central moments, and from them the root's distance from the mean.
     m2 = raw2 - mean**2
     m3 = raw3 - 3 * mean * raw2 + 2 * mean**3
     m4 = raw4 - 4 * mean * raw3 + 6 * mean**2 * raw2 - 3 * mean**4
     shift = 2 * np.sqrt(m2) * np.sinh(np.arcsinh(m3 / (2 * m2**1.5)) / 3)
-    return mean + shift, (4 * (m4 - 4 * shift * m3 + 6 * shift**2 * m2 + shift**4)) ** 0.25
+    m4_about_mu = m4 - 4 * shift * m3 + 6 * shift**2 * m2 + shift**4
+    return mean + shift, (4 * m4_about_mu) ** 0.25
 
 
 def _check_beta(beta: object) -> float:
-    if (
-        isinstance(beta, str)
-        or not _LEAST_BETA <= (value := check.number("beta", beta)) <= _MOST_BETA
-    ):
-        raise InputError(
-            f"beta is {beta!r}. Give a number from {_LEAST_BETA:g} to {_MOST_BETA:g}, or 'free' "
-            "when fitting."
-        )
-    return value
+    if not isinstance(beta, str):
+        value = check.number("beta", beta)
+        if _LEAST_BETA <= value <= _MOST_BETA:
+            return value
+    limits = f"from {_LEAST_BETA:g} to {_MOST_BETA:g}"
+    raise InputError(f"beta is {beta!r}. Give a number {limits}, or 'free' when fitting.")
 
 
 @functools.lru_cache(maxsize=64)
 def _standard_nodes(beta: float, count: int) -> tuple[Floats, Floats]:
+    """The nodes and weights of the generalized normal with mu = 0 and sigma = 1."""
     x, w = two_sided_rule(count)
-    z = x * NEGLIGIBLE ** (1 / beta)
+    z = x * _NEGLIGIBLE ** (1 / beta)
     weights = w * np.exp(-(np.abs(z) ** beta))
     return z, weights / weights.sum()

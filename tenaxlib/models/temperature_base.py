@@ -12,22 +12,53 @@ from tenaxlib.errors import FitError
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.checks import Floats
 
-NEGLIGIBLE = 45.0  # integrals stop where the density has fallen to exp(-45) of its peak
-
 
 class TemperatureModel(ABC):
     """A probability density g(T) of the temperature, in °C, at which events occur."""
 
     def pdf(self, temperature: ArrayLike) -> Floats:
-        """The density, per °C."""
+        """Return the probability density g(T).
+
+        Parameters
+        ----------
+        temperature : float or array_like
+            The temperature, in °C.
+
+        Returns
+        -------
+        numpy.ndarray
+            The density per °C, in the shape of `temperature`.
+        """
         return np.exp(self.logpdf(temperature))
 
     def logpdf(self, temperature: ArrayLike) -> Floats:
-        """The logarithm of the density."""
+        """Return the natural logarithm of the density.
+
+        Parameters
+        ----------
+        temperature : float or array_like
+            The temperature, in °C.
+
+        Returns
+        -------
+        numpy.ndarray
+            ln g(T), in the shape of `temperature`.
+        """
         return self._logpdf(check.floats("temperature", temperature))
 
     def cdf(self, temperature: ArrayLike) -> Floats:
-        """The share of events that are no warmer than `temperature`."""
+        """Return the share of events that are no warmer than a temperature.
+
+        Parameters
+        ----------
+        temperature : float or array_like
+            The temperature, in °C.
+
+        Returns
+        -------
+        numpy.ndarray
+            The shares from 0 to 1, in the shape of `temperature`.
+        """
         return self._cdf(check.floats("temperature", temperature))
 
     @abstractmethod
@@ -39,13 +70,40 @@ class TemperatureModel(ABC):
         """The standard deviation, in °C."""
 
     def sample(self, size: int, seed: int | np.random.Generator = 0) -> Floats:
-        """Return `size` random temperatures, in °C."""
+        """Draw random temperatures.
+
+        Parameters
+        ----------
+        size : int
+            How many to draw.
+        seed : int or numpy.random.Generator
+            The source of the random numbers.
+
+        Returns
+        -------
+        numpy.ndarray
+            The temperatures, in °C.
+        """
         return self._draw(check.whole("size", size, least=1), check.generator(seed))
 
     def shifted(self, delta_mu: float = 0.0, sigma_factor: float = 1.0) -> Self:
-        """Move the mean by `delta_mu` (°C), and stretch the spread about it by `sigma_factor`."""
+        """Return the model in another climate.
+
+        Parameters
+        ----------
+        delta_mu : float
+            The change in the mean, in °C.
+        sigma_factor : float
+            The factor on the spread about the mean.
+
+        Returns
+        -------
+        TemperatureModel
+            A model of the same class.
+        """
         factor = check.number("sigma_factor", sigma_factor, above=0)
-        return self._mapped(check.number("delta_mu", delta_mu) + (1 - factor) * self.mean(), factor)
+        offset = check.number("delta_mu", delta_mu) + (1 - factor) * self.mean()
+        return self._mapped(offset, factor)
 
     @property
     def parameters(self) -> pd.Series:
@@ -82,6 +140,7 @@ class TemperatureModel(ABC):
 
 
 def checked_sample(temperatures: ArrayLike) -> Floats:
+    """The temperatures as an array, if there are enough to fit."""
     values = check.sample("temperatures", temperatures).ravel()
     if len(values) < 10 or np.ptp(values) < 1e-6:
         raise FitError(
@@ -121,5 +180,6 @@ class FromScipy(TemperatureModel):
         return type(self)(*(offset + factor * location, factor * scale, *shape))
 
     def _arguments(self) -> tuple[float, ...]:
+        """The fields in SciPy's order."""
         location, scale, *shape = vars(self).values()
         return *shape, location, scale

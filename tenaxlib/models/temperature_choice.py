@@ -33,8 +33,10 @@ class SkewNormal(FromScipy):
 
     Parameters
     ----------
-    location, scale : float
-        In °C. They are the mean and the standard deviation only when alpha is 0.
+    location : float
+        In °C. It is the mean only when alpha is 0.
+    scale : float
+        In °C. It is the standard deviation only when alpha is 0.
     alpha : float
         A negative alpha gives a long cold tail and a short warm one.
 
@@ -56,10 +58,21 @@ class SkewNormal(FromScipy):
 
     @classmethod
     def fit(cls, temperatures: ArrayLike) -> Self:
-        """Fit by maximum likelihood."""
+        """Fit by maximum likelihood.
+
+        Parameters
+        ----------
+        temperatures : array_like
+            The events' temperatures in °C, at least 10 of them.
+
+        Returns
+        -------
+        SkewNormal
+            The fitted model.
+        """
         values = checked_sample(temperatures)
-        whole = Normal.fit(values)
-        x = (values - whole.mu) / whole.sd
+        overall = Normal.fit(values)
+        x = (values - overall.mu) / overall.sd
 
         def log_density(location: Floats, log_scale: Floats, alpha: Floats) -> Floats:
             z = (x - location) / np.exp(log_scale)
@@ -69,7 +82,7 @@ class SkewNormal(FromScipy):
         starts = [[-1.0, 0.35, 2.0], [1.0, 0.35, -2.0]]
         bounds = [(-10, 10), _LOG_SPREAD, (-100, 100)]
         location, log_scale, alpha = _most_likely(log_density, starts, bounds, "skew-normal")
-        return cls(whole.mu + whole.sd * location, whole.sd * math.exp(log_scale), alpha)
+        return cls(overall.mu + overall.sd * location, overall.sd * math.exp(log_scale), alpha)
 
     def _nodes(self, count: int) -> tuple[Floats, Floats]:
         z, weights = Normal(0, 1).nodes(count)
@@ -83,7 +96,10 @@ class TwoSeasons(TemperatureModel):
 
     Parameters
     ----------
-    winter, summer : Normal
+    winter : Normal
+        The temperatures of the cold season's events.
+    summer : Normal
+        The temperatures of the warm season's events.
     summer_share : float
         The share of the events that belong to `summer`.
 
@@ -108,10 +124,20 @@ class TwoSeasons(TemperatureModel):
 
         No calendar is used, so the likelihood compares with that of the other models. To split
         by month, as the paper does, fit a `Normal` to each season and pass both to `TwoSeasons`.
+
+        Parameters
+        ----------
+        temperatures : array_like
+            The events' temperatures in °C, at least 10 of them.
+
+        Returns
+        -------
+        TwoSeasons
+            The fitted model. Its colder component is `winter`.
         """
         values = checked_sample(temperatures)
-        whole = Normal.fit(values)
-        x = (values - whole.mu) / whole.sd
+        overall = Normal.fit(values)
+        x = (values - overall.mu) / overall.sd
 
         def log_density(*parameters: Floats) -> Floats:
             mu1, mu2, log_sd1, log_sd2, share = parameters
@@ -122,8 +148,8 @@ class TwoSeasons(TemperatureModel):
         starts = [[-0.8, 0.8, -0.5, -0.5, 0.5]]
         bounds = [(-10, 10), (-10, 10), _LOG_SPREAD, _LOG_SPREAD, (0.01, 0.99)]
         mu1, mu2, log_sd1, log_sd2, share = _most_likely(log_density, starts, bounds, "two-season")
-        first = Normal(whole.mu + whole.sd * mu1, whole.sd * math.exp(log_sd1))
-        second = Normal(whole.mu + whole.sd * mu2, whole.sd * math.exp(log_sd2))
+        first = Normal(overall.mu + overall.sd * mu1, overall.sd * math.exp(log_sd1))
+        second = Normal(overall.mu + overall.sd * mu2, overall.sd * math.exp(log_sd2))
         if first.mu <= second.mu:
             return cls(first, second, share)
         return cls(second, first, 1 - share)
@@ -180,8 +206,9 @@ def _most_likely(
     lower, upper = np.transpose(bounds)
 
     def log_likelihood(p: Floats) -> Floats:
-        total = log_density(*np.moveaxis(p[..., None], -2, 0)).sum(axis=-1)
-        return np.where(((p > lower) & (p < upper)).all(axis=-1), total, -np.inf)
+        parameters = np.split(p, len(lower), axis=-1)
+        is_within = ((p > lower) & (p < upper)).all(axis=-1)
+        return np.where(is_within, log_density(*parameters).sum(axis=-1), -np.inf)
 
     best, height = best_optimum(log_likelihood, np.array(starts))
     if np.isinf(height):
@@ -212,6 +239,11 @@ _CANDIDATES: dict[str, tuple[int, Callable[[Floats], TemperatureModel]]] = {
 def compare_temperature_models(temperatures: ArrayLike) -> pd.DataFrame:
     """Fit every temperature model and rank them by AIC, the best first.
 
+    Parameters
+    ----------
+    temperatures : array_like
+        The events' temperatures in °C, at least 10 of them.
+
     Returns
     -------
     pandas.DataFrame
@@ -240,6 +272,7 @@ def compare_temperature_models(temperatures: ArrayLike) -> pd.DataFrame:
 
 
 def fit_temperature(values: Floats, family: Family, beta: BetaRule) -> TemperatureModel:
+    """Fit the temperature model that the options of `Tenax.fit` name."""
     check.choice("temperature", family, get_args(Family))
     if family == "generalized-normal":
         return GeneralizedNormal.fit(values, beta)
@@ -247,14 +280,15 @@ def fit_temperature(values: Floats, family: Family, beta: BetaRule) -> Temperatu
         raise InputError(f"beta has no meaning for the temperature model {family!r}. Leave it out.")
     if family == "aic":
         return compare_temperature_models(values)["model"].iloc[0]
-    return _CANDIDATES[family][1](values)
+    _, fit = _CANDIDATES[family]
+    return fit(values)
 
 
 def refit_temperatures(
     values: Floats, year: Ints, counts: Ints, family: Family, beta: BetaRule
 ) -> Iterator[TemperatureModel | FitError]:
     """One model, or the reason why there is none, for each row of year `counts`."""
-    quick = np.zeros(len(counts), dtype=bool)
+    is_solved = np.zeros(len(counts), dtype=bool)
     if family == "generalized-normal" and beta == 4:  # each year is just five sums of powers
         centre = values.mean()
         yearly = np.zeros((counts.shape[1], 5))
@@ -262,10 +296,10 @@ def refit_temperatures(
         sums = counts @ yearly
         with np.errstate(all="ignore"):
             mu, sigma = quartic_fit(sums / sums[:, :1])
-        quick = sigma > 1e-3
+        is_solved = sigma > 1e-3  # the plain fit says what is wrong with the other replicates
         fits = np.column_stack([centre + mu, sigma]).tolist()
     for number, row in enumerate(counts):
-        if quick[number]:
+        if is_solved[number]:
             yield GeneralizedNormal(*fits[number])
             continue
         with quietly():  # the user has seen the full sample's warnings

@@ -12,7 +12,7 @@ import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -53,9 +53,9 @@ class Tenax(AnnualMaximumModel):
     Parameters
     ----------
     magnitude : Magnitude
-        W(x; T).
+        W(x; T), the distribution of an event's depth at each temperature.
     temperature : GeneralizedNormal, Normal, SkewNormal or TwoSeasons
-        g(T).
+        g(T), the density of the events' temperatures.
     n : float
         The mean number of events a year.
 
@@ -103,6 +103,7 @@ class Tenax(AnnualMaximumModel):
         Parameters
         ----------
         events : Events
+            The ordinary events of one duration.
         b : {"prior", "test", "zero", "free"} or float, optional
             "prior", the default, fits b under a normal prior of mean 0 and standard deviation
             0.02 per °C. "test" keeps b only if the likelihood-ratio test rejects b = 0. A number
@@ -129,6 +130,22 @@ class Tenax(AnnualMaximumModel):
         -------
         Tenax
             Its `magnitude_fit` has the threshold, the test on b and the standard errors.
+
+        Examples
+        --------
+        Fit the 10-minute events of Aadorf, the paper's gauge, and warm them by 2 °C:
+
+        >>> events = tx.datasets.observed_events("aadorf", "10min")
+        >>> model = tx.Tenax.fit(events)
+        >>> model.return_level([10, 100]).round()  # mm
+        array([21., 36.])
+        >>> model.shifted(delta_mu=2).return_level([10, 100]).round()
+        array([26., 45.])
+
+        The published method keeps b only if it is significant, and here it is not:
+
+        >>> tx.Tenax.fit(events, paper=True).magnitude.b
+        0.0
         """
         check_sample(events)
         b, link = default_b_and_link(b, link, paper)
@@ -142,7 +159,7 @@ class Tenax(AnnualMaximumModel):
 
         choices = vars(rules) | {"temperature": temperature, "beta": beta, "paper": paper}
         model = model.with_origin(Origin(events, choices, findings, unshifted=model))
-        validity.question_scaling(model)
+        validity.warn_of_doubtful_scaling(model)
         return model
 
     @property
@@ -173,12 +190,22 @@ class Tenax(AnnualMaximumModel):
         ----------
         delta_mu : float
             The change in the events' mean temperature, in °C.
-        sigma_factor, n_factor : float
-            The factors on the spread of that temperature and on the number of events a year.
+        sigma_factor : float
+            The factor on the spread of that temperature.
+        n_factor : float
+            The factor on the number of events a year.
 
         Returns
         -------
         Tenax
+            The shifted model.
+
+        Examples
+        --------
+        >>> model = tx.datasets.published_model()
+        >>> warmer = model.shifted(delta_mu=2)
+        >>> print(f"{warmer.return_level(10) / model.return_level(10) - 1:.0%}")
+        25%
         """
         n = self.n * check.number("n_factor", n_factor, above=0)
         model = type(self)(self.magnitude, self.temperature.shifted(delta_mu, sigma_factor), n)
@@ -202,10 +229,33 @@ class Tenax(AnnualMaximumModel):
         validity.warn_if_extrapolated(periods, self)
         return depths
 
+    @overload
+    def monte_carlo_return_level(
+        self, period: float, draws: int = ..., seed: int = ...
+    ) -> float: ...
+    @overload
+    def monte_carlo_return_level(
+        self, period: ArrayLike, draws: int = ..., seed: int = ...
+    ) -> Floats: ...
     def monte_carlo_return_level(
         self, period: ArrayLike, draws: int = 20_000, seed: int = 0
-    ) -> Any:
-        """Return `return_level` (mm) by the paper's method: Eq. 7 over random temperatures."""
+    ) -> float | Floats:
+        """Return `return_level` by the paper's method, which averages over random temperatures.
+
+        Parameters
+        ----------
+        period : float or array_like
+            The return period in years, above 1.
+        draws : int
+            The number of random temperatures.
+        seed : int
+            The seed of the random numbers.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The depth in mm, in the shape of `period`.
+        """
         periods = checked_periods(period)
         chance = event_exceedance(periods.ravel(), self.n)
         validity.require_defined(self, chance)
@@ -215,16 +265,31 @@ class Tenax(AnnualMaximumModel):
         depths = integral.depth_exceeded_at(self.magnitude, temperatures, chance)
         return depths.reshape(periods.shape)[()]
 
-    def extrapolated_share(self, period: ArrayLike) -> Any:
+    @overload
+    def extrapolated_share(self, period: float) -> float: ...
+    @overload
+    def extrapolated_share(self, period: ArrayLike) -> Floats: ...
+    def extrapolated_share(self, period: ArrayLike) -> float | Floats:
         """Of the events above a return level, return the share outside the observed temperatures.
 
         A shifted model warns when the shift takes this above 0.9 for the rarest level asked for.
+
+        Parameters
+        ----------
+        period : float or array_like
+            The return period in years, above 1.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The share from 0 to 1, in the shape of `period`.
         """
         span = validity.observed_span(self)
         periods = checked_periods(period)
         with quietly(ExtrapolationWarning):
             self.return_level(periods)  # raises where there is no level
-        return validity.share_outside(self, span, periods.ravel()).reshape(periods.shape)[()]
+        shares = validity.share_outside(self, span, periods.ravel())
+        return shares.reshape(periods.shape)[()]
 
     def parameter_values(self) -> dict[str, float]:
         magnitude = {name: getattr(self.magnitude, name) for name in PARAMETERS}

@@ -24,7 +24,7 @@ from tenaxlib.errors.text import B_ZERO, POSITIVE_SHAPE, option
 from tenaxlib.models.base import Origin, event_exceedance
 from tenaxlib.models.integral import Parts, depth_exceeded, mixture
 
-Span = tuple[float, float]  # the coldest and the warmest event, in °C
+_Span = tuple[float, float]  # the coldest and the warmest event, in °C
 
 # Events too warm (or cold) for a positive shape, as a share of those that exceed the depth asked
 # for. From the first share on the answer comes with a warning; from the second there is none.
@@ -40,7 +40,7 @@ LOWEST_RATE = 0.0
 HIGHEST_RATE = 0.2
 
 
-class Model(Parts, Protocol):
+class _Model(Parts, Protocol):
     """What these checks need to know of a `Tenax`."""
 
     @property
@@ -52,7 +52,7 @@ class Model(Parts, Protocol):
     def fitted_origin(self) -> Origin: ...
 
 
-def undefined_share(model: Model) -> float:
+def _undefined_share(model: _Model) -> float:
     """The share of events at temperatures where the Weibull shape is not positive."""
     magnitude = model.magnitude
     if magnitude.link != "linear" or magnitude.b == 0:
@@ -61,9 +61,12 @@ def undefined_share(model: Model) -> float:
     return below if magnitude.b > 0 else 1 - below
 
 
-def require_defined(model: Model, chance: Floats) -> None:
-    """`chance` is that of one event exceeding each depth asked for."""
-    share = undefined_share(model)
+def require_defined(model: _Model, chance: Floats) -> None:
+    """Raise or warn if the shape is not positive at temperatures that matter.
+
+    `chance` is that of one event exceeding each depth asked for.
+    """
+    share = _undefined_share(model)
     rarest = chance.min(initial=1)
     if share <= _UNDEFINED_WARNS * rarest:
         return
@@ -76,8 +79,9 @@ def require_defined(model: Model, chance: Floats) -> None:
     warn(FitWarning, f"{cause}, so the rarest values asked for are unreliable. {POSITIVE_SHAPE}")
 
 
-def warn_of_undefined_replicates(models: Sequence[Model], chance: Floats) -> None:
-    shares = np.array([undefined_share(model) for model in models])
+def warn_of_undefined_replicates(models: Sequence[_Model], chance: Floats) -> None:
+    """`require_defined` for a bootstrap, which keeps such replicates and counts them."""
+    shares = np.array([_undefined_share(model) for model in models])
     count = np.sum(shares > _UNDEFINED_FAILS * chance.min(axis=1, initial=1))
     if count:
         # These have the heaviest tails of all. Leaving them out would lower the upper end.
@@ -90,6 +94,7 @@ def warn_of_undefined_replicates(models: Sequence[Model], chance: Floats) -> Non
 
 
 def require_settled(error: Floats) -> None:
+    """Refuse an integral whose relative `error` is still large with the finest rule."""
     if (error > 1e-4).any():
         raise FitError(
             "The integral over temperature did not converge to a finite answer: the parameters "
@@ -97,31 +102,33 @@ def require_settled(error: Floats) -> None:
         )
 
 
-def check_probabilities(model: Model, log_cdf: Floats) -> None:
+def check_probabilities(model: _Model, log_cdf: Floats) -> None:
     """Raise or warn if the model cannot be trusted at depths as rare as these ln G."""
     require_defined(model, -np.expm1(log_cdf / model.n))
     periods = -1 / np.expm1(np.minimum(log_cdf, -1e-4))  # up to 10,000 years
     warn_if_extrapolated(periods, model)
 
 
-def observed_span(model: Model) -> Span:
+def observed_span(model: _Model) -> _Span:
+    """The temperatures (°C) of the coldest and the warmest event that the model was fitted to."""
     events = model.fitted_origin().events
     assert events is not None
     return float(np.nanmin(events.temperature)), float(np.nanmax(events.temperature))
 
 
-def share_outside(model: Model, span: Span, periods: Floats) -> Floats:
+def share_outside(model: _Model, span: _Span, periods: Floats) -> Floats:
     """Of the events above the level of each period, the share outside `span`."""
     chance = event_exceedance(periods, model.n)
     depths, _ = depth_exceeded(model, chance)
+    coldest, warmest = span
     nodes, weights = two_sided_rule(400)
-    half = (span[1] - span[0]) / 2
-    nodes = span[0] + half * (nodes + 1)
+    half = (warmest - coldest) / 2
+    nodes = coldest + half * (nodes + 1)
     inside = mixture(model.magnitude, nodes, half * weights * model.temperature.pdf(nodes))
     return np.clip(1 - inside.exceedance(np.log(depths)) / chance, 0, 1)
 
 
-def warn_if_extrapolated(periods: Floats, *futures: Model) -> None:
+def warn_if_extrapolated(periods: Floats, *futures: _Model) -> None:
     """Warn once if shifts of one fit leave its record behind at the longest period."""
     period = periods.max(initial=1)
     origin = futures[0].origin
@@ -133,19 +140,21 @@ def warn_if_extrapolated(periods: Floats, *futures: Model) -> None:
         return
     if share_outside(origin.unshifted, span, np.array([period])).item() >= _NEARLY_ALL:
         return  # the shift is not the cause
+    coldest, warmest = span
+    rounded_period = float(f"{period:.3g}")
     where = ""
     if len(shares) > 1:
         where = f" in {np.sum(shares >= _NEARLY_ALL)} of {len(shares)} members. At worst"
     warn(
         ExtrapolationWarning,
-        f"The projection lies beyond the observed temperatures ({span[0]:.1f} to {span[1]:.1f} "
+        f"The projection lies beyond the observed temperatures ({coldest:.1f} to {warmest:.1f} "
         f"°C){where}: {100 * shares.max():.0f} % of the events above the "
-        f"{float(f'{period:.3g}'):g}-year level fall outside that range. Check the warming, and "
+        f"{rounded_period:g}-year level fall outside that range. Check the warming, and "
         "compare the result with 7 % per degree or with a gauge in a warmer place.",
     )
 
 
-def question_scaling(model: Model) -> None:
+def warn_of_doubtful_scaling(model: _Model) -> None:
     doubt = None
     # A model may have no 10-year depth. Whoever asks for one is told why.
     with contextlib.suppress(FitError), quietly():
@@ -154,7 +163,8 @@ def question_scaling(model: Model) -> None:
         warn(FitWarning, doubt)
 
 
-def doubt_about_scaling(model: Model) -> str | None:
+def doubt_about_scaling(model: _Model) -> str | None:
+    """Why the scaling rate is implausible, with a remedy; None if it is plausible."""
     found = f"The scaling rate is {100 * model.scaling_rate:+.1f} % per °C"
     if model.scaling_rate < LOWEST_RATE:
         return (

@@ -17,13 +17,18 @@ from tenaxlib.errors.checks import Flags, Floats, Ints
 from tenaxlib.errors.text import counted, spell
 from tenaxlib.record.stamps import JITTER, epoch_seconds, restarts, rows_before
 
-COLDEST, HOTTEST = -95.0, 65.0  # °C; wider than any air temperature on record
+# In °C, and wider than any air temperature on record.
+COLDEST = -95.0
+HOTTEST = 65.0
 OUTSIDE = f"outside {COLDEST:g} to {HOTTEST:g} °C"
-HOUR, DAY, YEAR = 3600, 86400, 365.25 * 86400
+HOUR = 3600  # seconds
+DAY = 24 * HOUR
+YEAR = 365.25 * DAY
 HIGH_CODES = (999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999, 1e20)  # for a missing value
 BUCKETS = (0.1, 0.2, 0.25, 0.254, 0.5, 1.0, 2.54)  # mm
 _WINDOWS = (72, 48, 24, 12, 6, 3, 2, 1, 1 / 2, 1 / 3, 1 / 4, 1 / 6, 1 / 12)  # hours, of moving sums
-_USUAL_TOTALS = 100, 3000  # mm a year; inches fall below these, and rates and tenths above
+_LEAST_TOTAL = 100  # mm a year; rain in inches falls below this
+_MOST_TOTAL = 3000  # and rates and tenths lie above this
 _FEWEST_WET = 20  # steps; fewer say nothing about a gauge's habits
 
 
@@ -37,6 +42,8 @@ class SuspectError(InputError):
 
 @dataclass(frozen=True)
 class Suspect:
+    """What one check found, in words, and the stretches of rows that it is about."""
+
     kind: Literal["unit", "spike", "zeros", "drought", "sums", "values", "total", "moving"]
     finding: str
     first: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # the rows of each stretch
@@ -44,6 +51,7 @@ class Suspect:
     setting: str = ""  # the value of the option that deals with it
 
     def blanked(self, series: pd.Series) -> pd.Series:
+        """The series with these stretches missing."""
         values = series.to_numpy(copy=True)
         for first, last in zip(self.first, self.last, strict=True):
             values[first : last + 1] = np.nan
@@ -61,11 +69,13 @@ def is_impossible_temperature(series: pd.Series) -> Flags:
 
 
 def first_of(series: pd.Series, flags: Flags) -> str:
+    """The first flagged value and its stamp, in words."""
     row = flags.argmax()
     return f"the first is {series.iloc[row]:g} at {series.index[row]}"
 
 
 def refuse(series: pd.Series, flags: Flags, noun: str, remedy: str, where: str = "") -> None:
+    """Raise an error that counts the flagged values and names the first, if there are any."""
     if flags.any():
         found = f"{counted(flags.sum(), noun)} {where}".strip()
         raise InputError(f"The {series.name} has {found}; {first_of(series, flags)}. {remedy}")
@@ -81,6 +91,7 @@ def cover_finding(who: str, covered: int, step: int) -> str:
 
 
 def require_cover(who: str, covered: int, step: int, remedy: str = "") -> None:
+    """Refuse values that each cover another time than the step. Both are in seconds."""
     if covered != step:
         raise NotDepthsError(f"{cover_finding(who, covered, step)} {remedy}".strip())
 
@@ -108,17 +119,21 @@ def resolution_of(depths: Floats) -> float:
 
 
 class Rain:
-    """Rain seen through its few wet and missing rows, which is all that storms and checks need."""
+    """Rain seen through its few wet and missing rows, which is all that storms and checks need.
+
+    `rows` and `missing` are positions in `series`. `depth` (mm) and `time` (seconds) belong to
+    `rows`, and `years` is the length of the record without its gaps.
+    """
 
     def __init__(self, rain: pd.Series, step: int) -> None:
         values = rain.to_numpy()
-        unusual = np.flatnonzero(values != 0)
-        is_missing = np.isnan(values[unusual])
+        not_dry = np.flatnonzero(values != 0)
+        is_missing = np.isnan(values[not_dry])
         self.series = rain
         self.index: pd.DatetimeIndex = rain.index
         self.step = step
-        self.missing: Ints = unusual[is_missing]
-        self.rows: Ints = unusual[~is_missing]
+        self.missing: Ints = not_dry[is_missing]
+        self.rows: Ints = not_dry[~is_missing]
         self.depth: Floats = values[self.rows]
         self.time = epoch_seconds(rain.index, self.rows)
         self.years = (len(rain) - len(self.missing)) * step / YEAR
@@ -152,6 +167,7 @@ class Rain:
 
     def _running_total(self) -> Suspect | None:
         """Within a storm, depths fall as often as they rise. A total stands still or rises."""
+        # Only missing rows, if any, lie between these wet rows and the next.
         follows = np.diff(self.rows - np.searchsorted(self.missing, self.rows)) == 1
         change = np.diff(self.depth)[follows]
         rises = np.sum(change > JITTER)
@@ -181,7 +197,9 @@ class Rain:
         opens = np.diff(time, prepend=time[0] - 2 * self.step) != self.step
         spell_of = np.cumsum(opens) - 1
         enough = np.searchsorted(spell_of, 500)  # more spells would tell nothing new
-        depth, time, spell_of = self.depth[wet][:enough], time[:enough], spell_of[:enough]
+        depth = self.depth[wet][:enough]
+        time = time[:enough]
+        spell_of = spell_of[:enough]
         first = np.flatnonzero(opens[:enough])
         peak = np.maximum.reduceat(depth, first)
         lengths = np.diff(first, append=enough)
@@ -189,10 +207,13 @@ class Rain:
         if telling.sum() < 10:
             return 0
         shortest = np.quantile(lengths[peak > 0.15], 0.1)
-        for window in (round(hours * HOUR) for hours in _WINDOWS):
+        for hours in _WINDOWS:
+            window = round(hours * HOUR)
             count = window // self.step
+            if window % self.step or not 2 <= count <= shortest:
+                continue
             # Totals that were spread evenly over their steps start by the clock. They are no sums.
-            if window % self.step or not 2 <= count <= shortest or not np.ptp(time[first] % window):
+            if np.ptp(time[first] % window) == 0:
                 continue
             # A row of sums for each value that one can start from, and a column for each spell.
             place = time // self.step % count * len(first) + spell_of
@@ -202,13 +223,18 @@ class Rain:
         return 0
 
     def _first_of(self, flags: Flags) -> str:
-        return first_of(pd.Series(self.depth, self.index[self.rows]), flags)
+        return first_of(self.series.iloc[self.rows], flags)
+
+    def _missing_between(self, first: Ints, stop: Ints) -> Ints:
+        """How many values are missing in the rows from each `first` to just before each `stop`."""
+        return np.searchsorted(self.missing, stop) - np.searchsorted(self.missing, first)
 
     def _nth_largest(self, rank: int) -> float:
         rank = min(rank, len(self.depth))
         return float(np.partition(self.depth, -rank)[-rank])
 
     def _spikes(self) -> Suspect | None:
+        """Depths beyond the world record, or far above all the others."""
         limit = world_record(self.step)
         odd = self.depth > limit
         what = "at or beyond world records for their step"
@@ -221,6 +247,7 @@ class Rain:
         return Suspect("spike", finding, self.rows[odd], self.rows[odd])
 
     def _codes(self) -> Suspect | None:
+        """Numbers such as 99.9 that stand for a missing value."""
         large = self.depth[self.depth > 90]
         for code in (99, 99.9, 99.99, *HIGH_CODES):
             # A real depth does not recur more often than all those near it together.
@@ -240,13 +267,13 @@ class Rain:
         """
         edges = np.concatenate([[-1], self.rows, [len(self.index)]])
         spells = np.flatnonzero(np.diff(edges) * self.step > min(DAY, max_dry or DAY))
-        first, last = edges[spells] + 1, edges[spells + 1] - 1
-        absent = np.searchsorted(self.missing, last + 1) - np.searchsorted(self.missing, first)
-        lengths = (last - first + 1 - absent) * self.step
-        first, last, lengths = first[lengths > 0], last[lengths > 0], lengths[lengths > 0]
+        first = edges[spells] + 1
+        last = edges[spells + 1] - 1
+        lengths = (last - first + 1 - self._missing_between(first, last + 1)) * self.step
         limit = max_dry or 45 * DAY
         if not max_dry and (lengths > limit).any():
-            yearly = pd.Series(lengths).groupby(self.index[first].year.to_numpy()).max()
+            dry = lengths > 0  # the other spells are wholly missing
+            yearly = pd.Series(lengths[dry]).groupby(self.index[first[dry]].year.to_numpy()).max()
             limit = max(limit, int(2.5 * yearly.median())) if len(yearly) >= 3 else 90 * DAY
         if kind == "zeros" and not max_dry:
             limit *= 2
@@ -267,15 +294,15 @@ class Rain:
         first, last = runs((self.depth[1:] == self.depth[:-1]) & (np.diff(self.rows) == 1))
         steps = last - first + 2
         depth = self.depth[first]
-        heavy = (
-            (steps * self.step >= 6 * HOUR) & (steps * depth >= 20) & (depth > 2 * self.depth.min())
-        )
+        length = steps * self.step
+        heavy = (length >= 6 * HOUR) & (steps * depth >= 20) & (depth > 2 * self.depth.min())
         # A packed model file stores "dry" as a constant that is too small to measure.
-        lasting = (steps >= 24) & (steps * self.step >= 3 * DAY) & (depth >= BUCKETS[0])
+        lasting = (steps >= 24) & (length >= 3 * DAY) & (depth >= BUCKETS[0])
         stuck = (steps >= 10) & (heavy | lasting)
         if not stuck.any():
             return None
-        first, last = self.rows[first[stuck]], self.rows[last[stuck] + 1]
+        first = self.rows[first[stuck]]
+        last = self.rows[last[stuck] + 1]
         finding = (
             f"The rain repeats the same value, like a stuck sensor, in "
             f"{counted(stuck.sum(), 'spell')}; the first is {depth[stuck][0]:g} mm in every step "
@@ -298,7 +325,8 @@ class Rain:
             for run in np.flatnonzero(long):  # totals vary, as a daily drip of dew does not
                 long[run] = len(np.unique(self.depth[first[run] : last[run] + 2])) > 3
             if long.any():
-                first, last = self.rows[first[long]], self.rows[last[long] + 1]
+                first = self.rows[first[long]]
+                last = self.rows[last[long] + 1]
                 when = {24: "once a day", 1: "on the full hour"}.get(hours, f"every {hours} hours")
                 finding = (
                     f"From {self.index[first[0]]} to {self.index[last[-1]]} there is rain only "
@@ -312,15 +340,12 @@ class Rain:
         """A gauge that was not read for a while reports all that it has caught in one step."""
         least = max(self._nth_largest(math.ceil(self.years)), 10.0)  # mm
         is_heavy = self.depth >= least
-        before = max(2 * HOUR // self.step, 2)
-        # How many of the steps just before each wet one have a value.
-        opens = rows_before(self.index, self.time - before * self.step)
-        absent = np.searchsorted(self.missing, self.rows) - np.searchsorted(self.missing, opens)
-        follows_a_gap = (self.rows - opens == absent) & (self.rows > 0)
-        odd = is_heavy & follows_a_gap
+        odd = self._follows_a_gap(is_heavy)
+        if not odd.any():
+            return None
         # Where gaps are common, some of the heaviest rain follows one by chance.
-        chance = follows_a_gap[~is_heavy].sum() / len(is_heavy)
-        if not odd.any() or special.bdtrc(odd.sum() - 1, is_heavy.sum(), chance) > 0.05:
+        chance = self._follows_a_gap(~is_heavy).mean()
+        if special.bdtrc(odd.sum() - 1, is_heavy.sum(), chance) > 0.05:
             return None
         finding = (
             f"The rain has {counted(odd.sum(), 'very large depth')} straight after a gap, which "
@@ -328,10 +353,20 @@ class Rain:
         )
         return Suspect("values", finding, self.rows[odd], self.rows[odd])
 
+    def _follows_a_gap(self, among: Flags) -> Flags:
+        """Which of the wet steps `among` have no value in the two hours, or steps, before them."""
+        rows = self.rows[among]
+        reach = max(2 * HOUR // self.step, 2) * self.step
+        first = rows_before(self.index, self.time[among] - reach)
+        follows = np.zeros_like(among)
+        follows[among] = (self._missing_between(first, rows) == rows - first) & (rows > 0)
+        return follows
+
     def _unit(self) -> Suspect | None:
+        """A wrong unit shows in the yearly total, or in the size of the bucket."""
         total = self.depth.clip(max=world_record(self.step)).sum() / self.years
-        if self.years > 0.8 and not _USUAL_TOTALS[0] <= total <= _USUAL_TOTALS[1]:
-            doubt = "inches or cm" if total < _USUAL_TOTALS[0] else "mm/h or tenths of a mm"
+        if self.years > 0.8 and not _LEAST_TOTAL <= total <= _MOST_TOTAL:
+            doubt = "inches or cm" if total < _LEAST_TOTAL else "mm/h or tenths of a mm"
             return Suspect("unit", f"The rain adds up to {total:.0f} mm a year. Is it in {doubt}?")
         if self.step < HOUR and self.depth.min() > 0.3:
             size = resolution_of(self.depth)
@@ -354,34 +389,30 @@ def without_faults(rain: Rain, way_back: str, max_dry: int | None = None) -> Rai
 
 
 def without_stuck_readings(series: pd.Series, unit_advice: str) -> pd.Series:
-    for suspect in _temperature_suspects(series):
-        if suspect.kind == "unit":
-            warn(DataWarning, f"{suspect.finding} {unit_advice}")
-        else:
-            warn(MissingDataWarning, f"{suspect.finding} Those were taken as missing.")
-            series = suspect.blanked(series)
-    return series
+    """The temperatures, with any that stand still for days taken as missing.
 
-
-def _temperature_suspects(series: pd.Series) -> list[Suspect]:
+    It also warns if a year or more of them do not look like °C.
+    """
     values = series.to_numpy()
-    found = []
-    long = (series.index[-1] - series.index[0]).days > 365
-    warmest = np.fmax.reduce(values)
-    if long and warmest < 5:
-        found.append(Suspect("unit", f"The {series.name} never reaches 5 °C."))
-    if long and warmest > 36 and np.nanmean(values) > 36:
-        found.append(Suspect("unit", f"The {series.name} averages over 36. Is it in °F?"))
+    if (series.index[-1] - series.index[0]).days > 365:
+        warmest = np.fmax.reduce(values)
+        if warmest < 5:
+            warn(DataWarning, f"The {series.name} never reaches 5 °C. {unit_advice}")
+        if warmest > 36 and np.nanmean(values) > 36:
+            warn(DataWarning, f"The {series.name} averages over 36. Is it in °F? {unit_advice}")
     first, last = runs(values[1:] == values[:-1])
     last = last + 1
-    first, last = first[last - first >= 5], last[last - first >= 5]
-    stuck = epoch_seconds(series.index, last) - epoch_seconds(series.index, first) > 5 * DAY
-    if stuck.any():
-        value = values[first[stuck][0]]
-        finding = (
-            f"The {series.name} is exactly {f'{value:g}' if value else 'zero'} for over five days "
-            f"on end, first from {series.index[first[stuck][0]]}, as in a filled gap or from a "
-            f"stuck sensor ({np.sum((last - first + 1)[stuck])} readings)."
-        )
-        found.append(Suspect("values", finding, first[stuck], last[stuck]))
-    return found
+    length = epoch_seconds(series.index, last) - epoch_seconds(series.index, first)
+    stuck = (last - first >= 5) & (length > 5 * DAY)
+    if not stuck.any():
+        return series
+    first = first[stuck]
+    last = last[stuck]
+    value = f"{values[first[0]]:g}" if values[first[0]] else "zero"
+    finding = (
+        f"The {series.name} is exactly {value} for over five days on end, first from "
+        f"{series.index[first[0]]}, as in a filled gap or from a stuck sensor "
+        f"({np.sum(last - first + 1)} readings)."
+    )
+    warn(MissingDataWarning, f"{finding} Those were taken as missing.")
+    return Suspect("values", finding, first, last).blanked(series)

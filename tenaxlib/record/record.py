@@ -30,18 +30,22 @@ class Record(Summarised):
     rain : pandas.Series, xarray.DataArray or xarray.Dataset
         Depth in each step, in mm, on a DatetimeIndex. NaN and absent rows are missing. An
         xarray object of one place is converted by its units, and a Dataset brings its temperature.
-    temperature, dew_point : pandas.Series or xarray.DataArray, optional
-        Readings in °C, at any spacing.
+    temperature : pandas.Series or xarray.DataArray, optional
+        Readings of the air temperature in °C, at any spacing.
+    dew_point : pandas.Series or xarray.DataArray, optional
+        Readings of the dew point in °C, at any spacing.
     step : str or timedelta, optional
         The rain's step. The default is the commonest spacing of its stamps.
     stamp : {"end", "start"}
         The end of its interval that a rain stamp marks. `Record.rain` always marks the end.
-    station, provider : str, optional
-        The gauge's name, and who measured it.
+    station : str, optional
+        The gauge's name.
+    provider : str, optional
+        Who measured the rain.
     location : (float, float), optional
-        Its latitude and longitude.
+        The gauge's latitude and longitude, in degrees.
     notes : iterable of str
-        What was done to the series before. `read_record` gives these four.
+        What was done to the series before, as `read_record` notes it.
     question : bool
         Check the values as `read_record` does. A fault, such as a code or a stuck sensor, is then
         missing, and what could be real, such as a lone huge value, is refused. False keeps all.
@@ -77,12 +81,12 @@ class Record(Summarised):
             if cf.is_xarray(rain):
                 self.model_calendar, rain, temperature = cf.as_series(rain, temperature, stamp)
                 stamp = "end"  # the array's own stamps have settled that
-            self._rain, self._step = _checked_rain(rain, step, stamp)
+            self._rain = _checked_rain(rain, step, stamp)
             self._temperature = _checked_temperature(temperature, "temperature")
             self._dew_point = _checked_temperature(dew_point, "dew point")
-            _require_one_clock(self._held().values())
+            _require_one_clock(self._series().values())
             if question:
-                self._rain = _screened(quality.Rain(self._rain, int(self._step.total_seconds())))
+                self._rain = _screened_rain(self._rain)
                 self._temperature = _screened_temperature(self._temperature)
                 self._dew_point = _screened_temperature(self._dew_point)
         self._notes = (*notes, *found)
@@ -90,13 +94,21 @@ class Record(Summarised):
         self._provider = provider
         self._location = None
         if location is not None and not pd.isna(list(location)).any():
-            north, east = check.floats("location", location)
-            self._location = float(north), float(east)
+            latitude, longitude = check.floats("location", location)
+            self._location = float(latitude), float(longitude)
 
     @property
     def rain(self) -> pd.Series:
         """Depth in mm in the step that ends at each stamp."""
-        return self._rain.copy(deep=False)
+        return self._rain.series.copy(deep=False)
+
+    @property
+    def sparse_rain(self) -> quality.Rain:
+        """The rain's wet and missing steps, from which the storms are found.
+
+        :meta private:
+        """
+        return self._rain
 
     @property
     def temperature(self) -> pd.Series | None:
@@ -111,7 +123,7 @@ class Record(Summarised):
     @property
     def step(self) -> pd.Timedelta:
         """The length of one rain step."""
-        return self._step
+        return pd.Timedelta(np.timedelta64(self._rain.step, "s"))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -133,60 +145,29 @@ class Record(Summarised):
         """The gauge's latitude and longitude, if they are known."""
         return self._location
 
-    def _held(self) -> dict[str, pd.Series]:
-        every = (self._rain, self._temperature, self._dew_point)
+    def _series(self) -> dict[str, pd.Series]:
+        """The rain and any temperatures, by name."""
+        every = (self._rain.series, self._temperature, self._dew_point)
         return {series.name: series for series in every if series is not None}
 
     def _summary(self) -> tuple[str, dict[str, str]]:
-        rain = self._rain
-        steps = (rain.index[-1] - rain.index[0]) // self._step + 1
+        rain = self.rain
+        steps = (rain.index[-1] - rain.index[0]) // self.step + 1
         rows = {
             "Period": f"{rain.index[0]} to {rain.index[-1]}",
-            "Step": spell(self._step.total_seconds()),
+            "Step": spell(self._rain.step),
             "Missing steps": f"{100 * (1 - rain.count() / steps):.1f} %",
             "Rain": f"{rain.sum():.0f} mm in all, and up to {rain.max():.1f} mm in a step",
         }
-        for name, series in list(self._held().items())[1:]:
-            rows[name.capitalize()] = f"{series.min():.1f} to {series.max():.1f} °C"
+        for series in (self._temperature, self._dew_point):
+            if series is not None:
+                rows[series.name.capitalize()] = f"{series.min():.1f} to {series.max():.1f} °C"
         return f"Record of {self._station or 'one gauge'}", rows
 
     def __repr__(self) -> str:
         first, last = self._rain.index[[0, -1]]
-        step = spell(self._step.total_seconds())
-        return f"Record({', '.join(self._held())}; step {step}; {first} to {last})"
-
-
-def _screened(rain: quality.Rain) -> pd.Series:
-    suspects = [rain.recounted()]
-    if not suspects[0]:
-        rain = quality.without_faults(rain, _AS_IT_IS)
-        suspects = list(rain.doubts())
-    for suspect in filter(None, suspects):
-        message = f"{suspect.finding} {_REMEDIES[suspect.kind]}; {_AS_IT_IS} keeps it as it is."
-        if suspect.kind != "drought":
-            raise quality.SuspectError(message)
-        warn(DataWarning, message)
-    return rain.series
-
-
-def _screened_temperature(series: pd.Series | None) -> pd.Series | None:
-    advice = "Convert it to °C; question=False confirms it."
-    return None if series is None else quality.without_stuck_readings(series, advice)
-
-
-def _checked_rain(
-    rain: pd.Series, step: check.Duration | None, stamp: str
-) -> tuple[pd.Series, pd.Timedelta]:
-    """The rain with each stamp at the end of its step, and that step."""
-    rain = _checked(rain, "rain")
-    seconds = stamps.commonest_spacing(rain.index) if step is None else check.seconds("step", step)
-    stamps.require_one_step(rain, seconds, stamps.require_grid(rain.index, seconds))
-    length = pd.Timedelta(np.timedelta64(seconds, "s"))
-    if stamp == "start":
-        rain = rain.set_axis(rain.index + length)
-    quality.refuse(rain, rain.to_numpy() < 0, "negative value", _IF_MISSING)
-    quality.refuse(rain, np.isinf(rain.to_numpy()), "infinite value", _IF_MISSING)
-    return rain, length
+        step = spell(self._rain.step)
+        return f"Record({', '.join(self._series())}; step {step}; {first} to {last})"
 
 
 def require_record(record: object) -> None:
@@ -203,6 +184,7 @@ def _require_one_clock(series: Iterable[pd.Series]) -> None:
 
 
 def _checked(series: pd.Series, name: str) -> pd.Series:
+    """A copy of the series, as floats on rising stamps."""
     if not isinstance(series, pd.Series) or not isinstance(series.index, pd.DatetimeIndex):
         raise InputError(
             f"The {name} must be a pandas Series with a DatetimeIndex. Build one with "
@@ -226,6 +208,21 @@ def _checked(series: pd.Series, name: str) -> pd.Series:
     return result
 
 
+def _checked_rain(rain: pd.Series, step: check.Duration | None, stamp: str) -> quality.Rain:
+    """The rain on a regular grid of times, with each stamp at the end of its step."""
+    rain = _checked(rain, "rain")
+    seconds = stamps.commonest_spacing(rain.index) if step is None else check.seconds("step", step)
+    before_gaps = stamps.require_grid(rain.index, seconds)
+    stamps.require_one_step(rain, seconds, before_gaps)
+    if stamp == "start":
+        rain = rain.set_axis(rain.index + np.timedelta64(seconds, "s"))
+    sparse = quality.Rain(rain, seconds)
+    if not np.all((sparse.depth > 0) & (sparse.depth < np.inf)):
+        quality.refuse(rain, rain.to_numpy() < 0, "negative value", _IF_MISSING)
+        quality.refuse(rain, np.isinf(rain.to_numpy()), "infinite value", _IF_MISSING)
+    return sparse
+
+
 def _checked_temperature(series: pd.Series | None, name: str) -> pd.Series | None:
     if series is None:
         return None
@@ -236,3 +233,25 @@ def _checked_temperature(series: pd.Series | None, name: str) -> pd.Series | Non
     impossible = quality.is_impossible_temperature(series)
     quality.refuse(series, impossible, "value", remedy, where=quality.OUTSIDE)
     return series
+
+
+def _screened_rain(rain: quality.Rain) -> quality.Rain:
+    """The rain without its faults. A drought draws a warning, and any other doubt an error."""
+    recounted = rain.recounted()
+    if recounted:
+        raise quality.SuspectError(_with_remedy(recounted))
+    rain = quality.without_faults(rain, _AS_IT_IS)
+    for suspect in rain.doubts():
+        if suspect.kind != "drought":
+            raise quality.SuspectError(_with_remedy(suspect))
+        warn(DataWarning, _with_remedy(suspect))
+    return rain
+
+
+def _with_remedy(suspect: quality.Suspect) -> str:
+    return f"{suspect.finding} {_REMEDIES[suspect.kind]}; {_AS_IT_IS} keeps it as it is."
+
+
+def _screened_temperature(series: pd.Series | None) -> pd.Series | None:
+    advice = "Convert it to °C; question=False confirms it."
+    return None if series is None else quality.without_stuck_readings(series, advice)

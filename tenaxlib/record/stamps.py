@@ -1,4 +1,4 @@
-"""Time stamps: their checks, their conversion to plain seconds, and their timetables."""
+"""Time stamps: their conversion to seconds, their checks, and when a running total restarts."""
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,10 @@ MONTH_LENGTHS = {  # in the calendars of climate models
     "all_leap": [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31],
 }
 RUN = 12  # so many equal spacings in a row are a step, and not gaps that happen to be alike
+JITTER = 0.05  # mm; packing makes a model's running total waver by less than this
+_HOUR = 3600
+# How often a running total may start anew. The numbers are hours.
+_TIMETABLES = ("year", "month", 168, 24, 12, 8, 6, 4, 3, 2, 1)
 
 
 def epoch_seconds(index: pd.DatetimeIndex, rows: Ints | slice = slice(None)) -> Ints:
@@ -75,7 +79,8 @@ def in_order(series: pd.Series, name: str) -> pd.Series:
             "time_zone (--time-zone)."
         )
     repeats = np.flatnonzero(ticks[1:] == ticks[:-1]) + 1
-    first, second = series.to_numpy()[repeats - 1], series.to_numpy()[repeats]
+    first = series.to_numpy()[repeats - 1]
+    second = series.to_numpy()[repeats]
     clashes = np.flatnonzero((first != second) & ~(np.isnan(first) & np.isnan(second)))
     if clashes.size:
         k = clashes[0]
@@ -97,7 +102,8 @@ def commonest_spacing(index: pd.DatetimeIndex) -> int:
     """The commonest distance between neighbouring stamps, in seconds."""
     gaps = np.diff(index.asi8)
     commonest = gaps[0]
-    if 2 * np.count_nonzero(gaps == commonest) <= len(gaps):  # else it has a majority
+    # Sorting millions of gaps is slow, and needless if most of them equal the first.
+    if 2 * np.count_nonzero(gaps == commonest) <= len(gaps):
         values, counts = np.unique(gaps, return_counts=True)
         commonest = values[counts.argmax()]
     step, remainder = divmod(int(commonest), _TICKS[index.unit])
@@ -126,8 +132,9 @@ def require_grid(index: pd.DatetimeIndex, step: int) -> Ints:
 
 def require_one_step(rain: pd.Series, step: int, before_gaps: Ints) -> None:
     """Refuse a wet stretch at a longer step, whose sums would pass for depths in one step."""
-    rows, ticks = before_gaps, rain.index.asi8
-    gaps = ticks[rows + 1] - ticks[rows]
+    rows = before_gaps
+    gaps = rain.index.asi8[rows + 1] - rain.index.asi8[rows]
+    # A stretch is a run of neighbouring rows that are all followed by the same gap.
     starts = np.flatnonzero((np.diff(gaps, prepend=0) != 0) | (np.diff(rows, prepend=-2) != 1))
     lengths = np.diff(starts, append=len(rows))
     for start, length in zip(starts[lengths >= RUN], lengths[lengths >= RUN], strict=True):
@@ -152,13 +159,6 @@ def lacking_stamps(calendar: str, index: pd.DatetimeIndex, step: int) -> Ints:
     return np.setdiff1d(ends[is_lacking], epoch_seconds(index))
 
 
-# Find the timetable on which a running total starts anew. Times are in seconds.
-
-JITTER = 0.05  # mm; packing makes a model's running total waver by less than this
-_HOUR = 3600
-_TIMETABLES = ("year", "month", 168, 24, 12, 8, 6, 4, 3, 2, 1)  # the numbers are hours
-
-
 def restarts(total: pd.Series) -> Flags:
     """The rows at which a running total starts anew by the clock, and so holds one step's rain.
 
@@ -170,16 +170,18 @@ def restarts(total: pd.Series) -> Flags:
     fell = values[rows] < values[rows - 1] - JITTER
     falls = time[rows[fell]]
     best = np.zeros(len(values), dtype=bool)
-    most = 0
-    for timetable in _TIMETABLES if len(falls) >= 3 else ():
+    best_score = 0
+    if len(falls) < 3:
+        return best
+    for timetable in _TIMETABLES:
         punctual = _punctual(falls, timetable)
         if len(punctual) <= 0.8 * len(falls):
             continue
         due = _due(time, punctual, timetable)
         score = np.sum(due[rows] & fell) - np.sum(due[rows] & ~fell)
-        if score > most and not due[rows].all():
+        if score > best_score and not due[rows].all():
             best = due
-            most = score
+            best_score = score
     return best
 
 
@@ -188,10 +190,10 @@ def _phase(time: Ints, timetable: str | int) -> Ints:
     if isinstance(timetable, int):
         return time % (timetable * _HOUR)
     # East of Greenwich, the month begins before it does in UTC.
-    months = months_of(time + 24 * _HOUR, "standard")
+    months = months_of(time + 24 * _HOUR)
     if timetable == "year":
         months = months - months % 12
-    return time - month_starts(months, "standard")
+    return time - month_starts(months)
 
 
 def _punctual(falls: Ints, timetable: str | int) -> Ints:
