@@ -23,7 +23,7 @@ _LIMITS = {"return periods": 200, "durations": 200, "gauges": 2000}
 
 def number(name: str, value: Any, *, above: float = -math.inf, below: float = math.inf) -> float:
     """Return `value` as a float that lies strictly between the two bounds."""
-    if isinstance(value, float | numbers.Real) and above < float(value) < below:
+    if isinstance(value, numbers.Real) and above < float(value) < below:
         return float(value)
     bounds = []
     if above > -math.inf:

@@ -13,13 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib._numerics.resampling import (
-    draw_counts,
-    ends,
-    expanded_level,
-    fewest_replicates,
-    spread_ends,
-)
+from tenaxlib._numerics import resampling
 from tenaxlib.errors import FitError, InputError, IntervalWarning, quietly, text, warn
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.checks import Floats
@@ -121,11 +115,11 @@ class Bootstrap(Summarised):
         if expanded is None:
             expanded = not self.paper
         years = self.year_counts.shape[1]
-        share = expanded_level(level, years) if expanded else level
+        share = resampling.expanded_level(level, years) if expanded else level
         interval = percentile_interval(values, level, share)
         is_bounded = ((values > 0) & (values < np.inf)).all(axis=None)
         if expanded and _is_under_prior(self.model) and is_bounded:
-            logs = spread_ends(np.log(centre), np.log(values.to_numpy()), level, years)
+            logs = resampling.spread_ends(np.log(centre), np.log(values.to_numpy()), level, years)
             interval["lower"], interval["upper"] = np.exp(logs)
         return interval
 
@@ -210,7 +204,7 @@ def bootstrap(
     years = len(events.years)
     if years < 2:
         raise InputError(f"One valid year cannot be resampled. {text.SKIP_INTERVALS}")
-    counts = draw_counts(years, replicates, seed)
+    counts = resampling.draw_counts(years, replicates, seed)
 
     models = {}
     failures = {}
@@ -255,12 +249,12 @@ def percentile_interval(
     values: pd.DataFrame, level: float, share: float | None = None
 ) -> pd.DataFrame:
     """Each column's `lower` and `upper` percentiles, which enclose `share` or else `level`."""
-    if len(values) < fewest_replicates(level):
+    if len(values) < resampling.fewest_replicates(level):
         warn(
             IntervalWarning,
             f"{len(values)} replicates are too few for a {100 * level:g} % interval. Use more.",
         )
-    lower, upper = ends(values.to_numpy(), share or level)
+    lower, upper = resampling.ends(values.to_numpy(), share or level)
     if np.isinf(upper).any():
         warn(
             IntervalWarning,

@@ -14,14 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from tenaxlib._numerics.gev import (
-    from_gumbel,
-    log_density,
-    match_l_moments,
-    most_likely,
-    sample_l_moments,
-    to_gumbel,
-)
+from tenaxlib._numerics import gev as numerics
 from tenaxlib._numerics.resampling import resampled
 from tenaxlib.errors import FitError, FitWarning, InputError, ShortRecordWarning, warn
 from tenaxlib.errors import checks as check
@@ -99,7 +92,7 @@ class Gev(AnnualMaximumModel):
         check.choice("method", method, ("l-moments", "mle", "prior"))
         values = checked_maxima(maxima)
         location, scale, xi = require_found(estimate(values, method), values)
-        if np.isinf(log_density(values, location, scale, xi)).any():
+        if np.isinf(numerics.log_density(values, location, scale, xi)).any():
             warn(
                 FitWarning,
                 f"The fitted GEV ends at {location - scale / xi:.3g} mm, and the record has a "
@@ -128,7 +121,7 @@ class Gev(AnnualMaximumModel):
         l1 = check.number("l1", l1)
         l2 = check.number("l2", l2, above=0)
         t3 = check.number("t3", t3, above=-1, below=1)
-        return cls(*match_l_moments(l1, l2, t3).tolist())
+        return cls(*numerics.match_l_moments(l1, l2, t3).tolist())
 
     @classmethod
     def from_de_luca(cls, lambda_: float, theta: float, b: float) -> Self:
@@ -185,15 +178,17 @@ class Gev(AnnualMaximumModel):
         numpy.ndarray
             The density per mm, in the shape of `depth`.
         """
-        return np.exp(log_density(check.floats("depth", depth), self.location, self.scale, self.xi))
+        return np.exp(
+            numerics.log_density(check.floats("depth", depth), self.location, self.scale, self.xi)
+        )
 
     def _log_cdf(self, depths: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return -np.exp(-to_gumbel((depths - self.location) / self.scale, self.xi))
+            return -np.exp(-numerics.to_gumbel((depths - self.location) / self.scale, self.xi))
 
     def _return_levels(self, periods: Floats) -> Floats:
         gumbel = -np.log(-np.log1p(-1 / periods))
-        z = from_gumbel(gumbel, self.xi)
+        z = numerics.from_gumbel(gumbel, self.xi)
         return np.maximum(self.location + self.scale * z, 0)
 
     def refit(self, events: Events, counts: Ints) -> Iterator[Self | FitError]:
@@ -207,14 +202,14 @@ class Gev(AnnualMaximumModel):
 def estimate(maxima: Floats, method: _Method, covariate: Floats | None = None) -> Floats:
     """The location, scale and xi that suit the maxima on the last axis; NaN if none do."""
     if method == "l-moments":
-        return match_l_moments(*sample_l_moments(maxima))
-    return most_likely(maxima, covariate, prior=method == "prior")
+        return numerics.match_l_moments(*numerics.sample_l_moments(maxima))
+    return numerics.most_likely(maxima, covariate, prior=method == "prior")
 
 
 def require_found(parameters: Floats, maxima: Floats) -> list[float]:
     """One sample's `estimate`. Raises with the reason if there is none."""
     if np.isnan(parameters).any():
-        _, _, t3 = sample_l_moments(maxima)
+        _, _, t3 = numerics.sample_l_moments(maxima)
         raise FitError(_ALIKE if np.isnan(t3) else _NO_MAXIMUM)
     return parameters.tolist()
 

@@ -51,11 +51,7 @@ class MultiType(AnnualMaximumModel):
 
     @classmethod
     def fit(
-        cls,
-        events: Events,
-        by: str | Mapping[str, Iterable[int]],
-        each: Any = Smev,
-        **options: Any,
+        cls, events: Events, by: str | Mapping[str, Iterable[int]], each: Any = Smev, **options: Any
     ) -> Self:
         """Sort the events into types, and fit a model to each.
 

@@ -14,13 +14,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from tenaxlib._numerics import tcev as numerics
 from tenaxlib._numerics.resampling import resampled
-from tenaxlib._numerics.tcev import (
-    LEAST_GAIN,
-    depth_of_count,
-    most_likely,
-    shape_with_rare_outliers,
-)
 from tenaxlib.errors import FitError, FitWarning, InputError, warn
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.checks import Floats, Ints
@@ -133,7 +128,7 @@ class Tcev(AnnualMaximumModel):
             raise InputError("Give both lambda_star and theta_star, or neither.")
         regional = None if theta_star is None else _checked_regional(lambda_star, theta_star)
         values = checked_maxima(maxima)
-        parameters, gain = most_likely(values, regional)
+        parameters, gain = numerics.most_likely(values, regional)
         origin = Origin(events_of(maxima), {"regional": regional})
         model = cls._from_fit(values, parameters, gain, origin)
         if model.degenerate:
@@ -168,7 +163,7 @@ class Tcev(AnnualMaximumModel):
         if not samples or min(map(np.median, samples)) == 0:
             raise InputError("Give one or more gauges, each with rain in most of its years.")
         pooled = np.concatenate([sample / np.median(sample) for sample in samples])
-        lambda_star, theta_star = shape_with_rare_outliers(pooled)
+        lambda_star, theta_star = numerics.shape_with_rare_outliers(pooled)
         return {"lambda_star": lambda_star, "theta_star": theta_star}
 
     @property
@@ -192,7 +187,7 @@ class Tcev(AnnualMaximumModel):
         # The depth is a smooth function of a Gumbel variable, so an even grid integrates it well.
         y = np.arange(-4, 60, 0.05)
         weights = 0.05 * np.exp(-y - np.exp(-y))
-        x = depth_of_count(np.exp(-y), **self.parameter_values())
+        x = numerics.depth_of_count(np.exp(-y), **self.parameter_values())
         x -= weights @ x
         return float(weights @ x**3 / (weights @ x**2) ** 1.5)
 
@@ -251,7 +246,7 @@ class Tcev(AnnualMaximumModel):
         return self._depth_exceeded(check.generator(seed).exponential(size=size))
 
     def _depth_exceeded(self, count: Floats) -> Floats:
-        return np.maximum(depth_of_count(count, **self.parameter_values()), 0)
+        return np.maximum(numerics.depth_of_count(count, **self.parameter_values()), 0)
 
     def _log_cdf(self, depths: Floats) -> Floats:
         ordinary, outliers = _counts(self, depths)
@@ -275,7 +270,7 @@ class Tcev(AnnualMaximumModel):
     def refit(self, events: Events, counts: Ints) -> Iterator[Self | FitError]:
         origin = Origin(None, self.fitted_origin().choices)
         samples = resampled(events.annual_maxima().to_numpy(), counts)
-        parameters, gains = most_likely(samples, origin.choices["regional"])
+        parameters, gains = numerics.most_likely(samples, origin.choices["regional"])
         for found in zip(samples, parameters, gains, strict=True):
             yield attempt(self._from_fit, *found, origin)
 
@@ -292,7 +287,7 @@ def _degeneracy(model: Tcev, maxima: Floats, gain: float) -> str | None:
 
     `gain` is what the second component adds to the Gumbel distribution's log-likelihood.
     """
-    if gain <= LEAST_GAIN:
+    if gain <= numerics.LEAST_GAIN:
         return "no second component was found, so this is a Gumbel distribution (lambda2 = 0)"
     # A maximum belongs to each component in proportion to that component's density.
     first, second = _counts(model, maxima)

@@ -16,6 +16,7 @@ MONTH_LENGTHS = {  # in the calendars of climate models
 RUN = 12  # so many equal spacings in a row are a step, and not gaps that happen to be alike
 JITTER = 0.05  # mm; packing makes a model's running total waver by less than this
 _HOUR = 3600
+_BLOCK = 100_000  # stamps compared at a time
 # How often a running total may start anew. The numbers are hours.
 _TIMETABLES = ("year", "month", 168, 24, 12, 8, 6, 4, 3, 2, 1)
 
@@ -98,13 +99,22 @@ def in_order(series: pd.Series, name: str) -> pd.Series:
     return series[~index.duplicated()]
 
 
+def _rows_before_other_gaps(index: pd.DatetimeIndex, gap: int) -> Ints:
+    """The rows whose next stamp is not `gap` later. The gap is in the index's own unit."""
+    # An array of all the gaps would be as large as the record, and slow to allocate.
+    rows = []
+    for first in range(0, len(index), _BLOCK):
+        gaps = np.diff(index.asi8[first : first + _BLOCK + 1])
+        rows.append(first + np.flatnonzero(gaps != gap))
+    return np.concatenate(rows)
+
+
 def commonest_spacing(index: pd.DatetimeIndex) -> int:
     """The commonest distance between neighbouring stamps, in seconds."""
-    gaps = np.diff(index.asi8)
-    commonest = gaps[0]
+    commonest = index.asi8[1] - index.asi8[0]
     # Sorting millions of gaps is slow, and needless if most of them equal the first.
-    if 2 * np.count_nonzero(gaps == commonest) <= len(gaps):
-        values, counts = np.unique(gaps, return_counts=True)
+    if 2 * len(_rows_before_other_gaps(index, commonest)) >= len(index) - 1:
+        values, counts = np.unique(np.diff(index.asi8), return_counts=True)
         commonest = values[counts.argmax()]
     step, remainder = divmod(int(commonest), _TICKS[index.unit])
     if remainder:
@@ -118,16 +128,15 @@ def commonest_spacing(index: pd.DatetimeIndex) -> int:
 def require_grid(index: pd.DatetimeIndex, step: int) -> Ints:
     """Refuse stamps that are not a whole number of steps apart. Return the rows before gaps."""
     ticks = step * _TICKS[index.unit]
-    gaps = np.diff(index.asi8)
-    unusual = np.flatnonzero(gaps != ticks)
-    off = unusual[gaps[unusual] % ticks != 0]
+    rows = _rows_before_other_gaps(index, ticks)
+    off = rows[(index.asi8[rows + 1] - index.asi8[rows]) % ticks != 0]
     if off.size:
         raise InputError(
             f"The rain's step is {spell(step)}, but {index[off[0]]} is followed by "
             f"{index[off[0] + 1]}. Correct that stamp or, if the step changes, sum the whole "
             "record to one step."
         )
-    return unusual
+    return rows
 
 
 def require_one_step(rain: pd.Series, step: int, before_gaps: Ints) -> None:
