@@ -16,17 +16,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib.errors import FitError, InputError, ShortRecordWarning, quietly, warn
+from tenaxlib.errors import FitError, InputError, ShortRecordWarning, quietly, text, warn
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.checks import Floats, Ints
-from tenaxlib.errors.text import (
-    FIT_TENAX,
-    LOWER_THRESHOLD,
-    Summarised,
-    counted,
-    option,
-    spell_years,
-)
+from tenaxlib.errors.text import Summarised, counted, option, spell_years
 from tenaxlib.events.sample import Events, require_events, same_events
 
 _Result = TypeVar("_Result")
@@ -265,7 +258,7 @@ def shifted(model: AnnualMaximumModel, *changes: Any, **named: Any) -> AnnualMax
     if not hasattr(model, "shifted"):
         raise InputError(
             f"{type(model).__name__} knows nothing of temperature, so it cannot be projected. "
-            f"{FIT_TENAX}"
+            f"{text.FIT_TENAX}"
         )
     return model.shifted(*changes, **named)
 
@@ -290,13 +283,13 @@ def require_tail(count: int, varied: bool) -> None:
     if count < FEWEST_IN_TAIL:
         raise FitError(
             f"Too few events above the threshold: {count}, where the fit needs {FEWEST_IN_TAIL}. "
-            f"Give a longer record, or use {LOWER_THRESHOLD}. If a fine gauge has lost its light "
-            f"rain, lower {option('wet_threshold')}."
+            f"Give a longer record, or use {text.LOWER_THRESHOLD}. If a fine gauge has lost its "
+            f"light rain, lower {option('wet_threshold')}."
         )
     if not varied:
         raise FitError(
             "The events above the threshold all have the same depth, so the fit cannot "
-            f"converge. Check the rain, or use {LOWER_THRESHOLD}."
+            f"converge. Check the rain, or use {text.LOWER_THRESHOLD}."
         )
 
 

@@ -178,9 +178,8 @@ class Gev(AnnualMaximumModel):
         numpy.ndarray
             The density per mm, in the shape of `depth`.
         """
-        return np.exp(
-            numerics.log_density(check.floats("depth", depth), self.location, self.scale, self.xi)
-        )
+        depths = check.floats("depth", depth)
+        return np.exp(numerics.log_density(depths, self.location, self.scale, self.xi))
 
     def _log_cdf(self, depths: Floats) -> Floats:
         with np.errstate(over="ignore"):

@@ -124,7 +124,7 @@ def _levels(periods: Floats, scale: Any, shape: Any, n: Any) -> Floats:
 
 
 def ranked(events: Events) -> tuple[Floats, Ints, Flags]:
-    """The events in order of depth: ln(depth), the year's position, and the annual maxima."""
+    """For the events by rank: ln(depth), the year's position, and a flag on annual maxima."""
     order = np.argsort(events.depth, kind="stable")
     year = year_positions(events)[order]
     # Going by rank, the last of a year's equal depths is its maximum.
