@@ -5,7 +5,7 @@ ln(scale) = c0 + c1 u and shape = k0 + k1 u. With the exponential link, ln(shape
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -264,104 +264,139 @@ def _thresholds(depth: Floats, year: Ints, counts: Floats, sizes: Ints, quantile
     return np.where(part < 0.5, low + (high - low) * part, high - (high - low) * (1 - part))
 
 
-# Censored Weibull fits of several samples that share one slope of the shape.
+# The regional fit: several samples that share one slope of the shape, which is k1 in theta.
 #
-# Each row of a sample's `weights` says how much each year counts. The threshold is the same in all
-# rows, and the covariate's own histogram stands in for its distribution.
+# Each row of `year_counts` says how often each year counts. Row 0 is the record itself, and the
+# others are bootstrap replicates. The threshold is the same in all of them, and the histogram of
+# the temperatures stands in for their distribution.
 
-UNIT = 10.0  # of the covariate; the same in all samples, so that their slopes can be equal
-_IS_SLOPE = np.array([False, False, False, True])  # in theta
+DEGREES_PER_U = 10.0  # °C; the same in all samples, so that their slopes can be equal
+_RECORD = 0
+_ALL = slice(None)
 
-Rows = int | slice  # of the weights
+
+class Profile(NamedTuple):
+    """How the best fit responds when the slope is changed and the other parameters follow."""
+
+    gradient: Floats  # of the log-likelihood
+    information: Floats  # minus the curvature of the log-likelihood
+    drift: Floats  # the change in theta for a unit change in the slope
 
 
 class Tail:
-    """One sample of depths, each with a covariate and the column of its year in `weights`."""
+    """The censored Weibull tail of one sample, in the record and in each replicate.
+
+    Each event has a `depth`, a `temperature` and a `year`, which is its column in `year_counts`.
+    """
 
     def __init__(
-        self, depth: Floats, covariate: Floats, year: Ints, threshold: float, weights: Ints
+        self, depth: Floats, temperature: Floats, year: Ints, threshold: float, year_counts: Ints
     ) -> None:
         heavy = depth >= threshold
-        u = (covariate - covariate[heavy].mean()) / UNIT
-        _, bins = np.unique(covariate.round(), return_inverse=True)
-        self._nodes = np.bincount(bins, u) / np.bincount(bins)
-        self._all = np.zeros((weights.shape[1], len(self._nodes)))  # events by year and bin
-        self._light = np.zeros_like(self._all)
-        np.add.at(self._all, (year, bins), 1)
-        np.add.at(self._light, (year, bins), ~heavy)
+        u = (temperature - temperature[heavy].mean()) / DEGREES_PER_U
+        # The events are counted by year and by whole degree.
+        _, bins = np.unique(temperature.round(), return_inverse=True)
+        self._bin_u = np.bincount(bins, u) / np.bincount(bins)
+        self._all_events = np.zeros((year_counts.shape[1], len(self._bin_u)))
+        self._light_events = np.zeros_like(self._all_events)
+        np.add.at(self._all_events, (year, bins), 1)
+        np.add.at(self._light_events, (year, bins), ~heavy)
         self._heavy_year = year[heavy]
         # With the exponential link the shape stays positive, however steep the slope.
-        self._likelihood = Likelihood(depth[heavy], u[heavy], self._nodes, "exponential")
+        self._likelihood = Likelihood(depth[heavy], u[heavy], self._bin_u, "exponential")
         self._log_threshold = np.log([threshold])
-        self._weights = weights.astype(float)
-        self._rough = np.array([np.log((depth[heavy] - threshold).mean()), 0.0, 0.0, 0.0])
-        self.start = self.fit(self._rough, 0.0, rows=0)  # every other fit sets out from this one
+        self._year_counts = year_counts.astype(float)
+        mean_excess = (depth[heavy] - threshold).mean()
+        self._exponential_tail = np.array([np.log(mean_excess), 0.0, 0.0, 0.0])
+        self.theta_without_slope = self.fit(self._exponential_tail, 0.0, _RECORD)
 
-    def _data(self, rows: Rows) -> tuple[Floats, Floats, Floats]:
-        """The threshold, and the weights of the heavy and the light events."""
-        weights = self._weights[rows]
-        return self._log_threshold, weights[..., self._heavy_year], weights @ self._light
+    def _data(self, year_counts: Floats) -> tuple[Floats, Floats, Floats]:
+        """The threshold, and the weights of the heavy and of the light events."""
+        heavy = year_counts[..., self._heavy_year]
+        return self._log_threshold, heavy, year_counts @ self._light_events
 
-    def fit(self, start: Floats, slope: Floats | float, rows: Rows = slice(None)) -> Floats:
-        """theta in each row, with its slope held fixed. NaN where the fit fails."""
-        theta = np.where(np.isnan(start), self._rough, start)
-        theta = np.where(_IS_SLOPE, np.expand_dims(slope, -1), theta)
-        return maximise(self._likelihood.slopes, theta, *self._data(rows), free=3).point
+    def fit(self, start: Floats, slope: Floats | float, replicates: int | slice) -> Floats:
+        """The best theta with this slope, for these rows of `year_counts`. NaN where it fails."""
+        theta = np.where(np.isnan(start), self._exponential_tail, start)
+        theta[..., 3] = slope
+        data = self._data(self._year_counts[replicates])
+        return maximise(self._likelihood.slopes, theta, *data, free=3).point
 
-    def pull(self, theta: Floats, rows: Rows) -> Floats:
-        """The profile likelihood's gradient in the slope, and minus its curvature, by row."""
-        _, gradient, hessian = self._likelihood.slopes(theta, *self._data(rows))
-        follow = np.linalg.solve(hessian[..., :3, :3], hessian[..., :3, 3:])[..., 0]
-        information = (follow * hessian[..., :3, 3]).sum(axis=-1) - hessian[..., 3, 3]
-        return np.where(np.isnan(theta[..., 0]), 0.0, [gradient[..., 3], information])
+    def fit_replicates(self, theta: Floats, slope: float) -> Floats:
+        """`fit` for every row of `year_counts`, given the record's own `theta` at this slope."""
+        # A replicate's gradient is a weighted sum of the single years' gradients. So the first
+        # Newton step costs next to nothing, which saves a third of the work.
+        single_years = np.eye(self._year_counts.shape[1])
+        _, gradients, hessians = self._likelihood.slopes(theta, *self._data(single_years))
+        hessian = np.tensordot(self._year_counts[_RECORD], hessians, axes=1)
+        yearly_steps = -np.linalg.solve(hessian[:3, :3], gradients[:, :3].T).T
+        starts = np.tile(theta, (len(self._year_counts), 1))
+        starts[:, :3] += (self._year_counts @ yearly_steps).clip(-1, 1)
+        return self.fit(starts, slope, _ALL)
+
+    def profile(self, theta: Floats, replicates: int | slice) -> Profile:
+        """The profile at a result of `fit`. A failed fit says nothing about the slope."""
+        data = self._data(self._year_counts[replicates])
+        _, gradient, hessian = self._likelihood.slopes(theta, *data)
+        drift = np.ones_like(theta)
+        drift[..., :3] = -np.linalg.solve(hessian[..., :3, :3], hessian[..., :3, 3:])[..., 0]
+        information = -(drift * hessian[..., 3]).sum(axis=-1)
+        failed = np.isnan(theta[..., 0])
+        return Profile(
+            np.where(failed, 0, gradient[..., 3]), np.where(failed, 0, information), drift
+        )
 
     def log_depths(
         self,
         theta: Floats,
         chance: Floats,
-        rows: Ints | slice = slice(None),
+        replicates: Ints | slice = _ALL,
         shift: Floats | float = 0.0,
         stretch: Floats | float = 1.0,
     ) -> Floats:
-        """ln of the depth that an event exceeds with each chance, if the covariate is changed."""
-        theta = theta[rows]
-        shares = self._weights[rows] @ self._all
+        """ln of the depth that one event exceeds with each `chance`, by replicate and chance.
+
+        The temperatures are first stretched around their mean, and then shifted by so many °C.
+        """
+        theta = theta[replicates]
+        shares = self._year_counts[replicates] @ self._all_events
         shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1)
-        mean = shares @ self._nodes
-        u = (mean + (self._nodes[:, None] - mean) * stretch + shift / UNIT).T
-        log_scale = theta[:, :1] + theta[:, 1:2] * u
-        shape = np.exp(theta[:, 2:3] + theta[:, 3:] * u)
-        return Mixture(log_scale, shape, shares).log_depth(chance)
+        mean = shares @ self._bin_u
+        u = (mean + (self._bin_u[:, None] - mean) * stretch + shift / DEGREES_PER_U).T
+        c0, c1, k0, k1 = theta.T[:, :, None]
+        return Mixture(c0 + c1 * u, np.exp(k0 + k1 * u), shares).log_depth(chance)
 
 
 def fit_shared_slope(tails: Sequence[Tail], prior_means: Floats, prior_sd: float) -> list[Floats]:
-    """Each sample's theta in each row, at the slope that suits all the samples best.
+    """Each sample's theta by replicate, at the slope that suits all the samples best.
 
-    The slope has a normal prior, with a mean for each row. The first row is solved by Newton's
-    method. The others lie near it, and get one step with its curvature.
+    The slope has a normal prior, with a mean for each replicate. The record's slope is found by
+    Newton's method. The replicates' slopes lie near it, so one more step is enough for them.
     """
 
-    def refit(starts: list[Floats], slope: Floats | float, rows: Rows) -> list[Floats]:
-        return [tail.fit(start, slope, rows) for tail, start in zip(tails, starts, strict=True)]
+    def posterior(profiles: list[Profile], offset: Floats) -> tuple[Floats, Floats]:
+        """The gradient and the information, at a slope that is `offset` from the prior's mean."""
+        gradient = np.sum([profile.gradient for profile in profiles], axis=0)
+        information = np.sum([profile.information for profile in profiles], axis=0)
+        return gradient - offset / prior_sd**2, np.maximum(information, 0) + 1 / prior_sd**2
 
-    def pull(thetas: list[Floats], slope: float, rows: Rows) -> tuple[Floats, Floats]:
-        """The log-posterior's gradient in the slope, and minus its curvature."""
-        pulls = [tail.pull(theta, rows) for tail, theta in zip(tails, thetas, strict=True)]
-        gradient, information = np.sum(pulls, axis=0)
-        gradient = gradient - (slope - prior_means[rows]) / prior_sd**2
-        return gradient, np.maximum(information, 0) + 1 / prior_sd**2
-
-    thetas = [tail.start for tail in tails]
+    thetas = {tail: tail.theta_without_slope for tail in tails}
     slope = 0.0
     for _ in range(30):
-        thetas = refit(thetas, slope, 0)
-        gradient, information = pull(thetas, slope, 0)
+        thetas = {tail: tail.fit(thetas[tail], slope, _RECORD) for tail in tails}
+        profiles = [tail.profile(thetas[tail], _RECORD) for tail in tails]
+        gradient, information = posterior(profiles, slope - prior_means[_RECORD])
         step = float(np.clip(gradient / information, -0.3, 0.3))
         if abs(step) < 1e-6:
             break
         slope += step
 
-    every = slice(None)
-    thetas = refit(thetas, slope, every)
-    gradient, _ = pull(thetas, slope, every)
-    return refit(thetas, slope + gradient / information, every)
+    thetas = {tail: tail.fit_replicates(thetas[tail], slope) for tail in tails}
+    profiles = [tail.profile(thetas[tail], _ALL) for tail in tails]
+    gradients, _ = posterior(profiles, slope - prior_means)
+    steps = gradients / information  # with the record's curvature
+    fits = []
+    for tail, profile in zip(tails, profiles, strict=True):
+        starts = thetas[tail] + (profile.drift * steps[:, None]).clip(-1, 1)
+        fits.append(tail.fit(starts, slope + steps, _ALL))
+    return fits

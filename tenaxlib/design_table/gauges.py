@@ -1,4 +1,8 @@
-"""Step 1: turn each gauge into its events by duration, and set aside those that cannot serve."""
+"""Before the method: turn each gauge into its events by duration, and screen the gauges.
+
+One gauge must not spoil a region. So short records and copies are set aside, and so are the
+readings of a thermometer that tells nothing. Durations are in seconds.
+"""
 
 import re
 from collections.abc import Mapping
@@ -28,14 +32,15 @@ from tenaxlib.events.sample import Events
 from tenaxlib.record.record import Record
 
 Source = Record | Mapping[Any, Events]  # a gauge as it is given: its record, or events by duration
-FEWEST_YEARS = 4
+_FEWEST_YEARS = 4
 _FEWEST_EVENTS = 40
-_USUAL = [60 * minutes for minutes in (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)]
+_USUAL_MINUTES = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)
+_LEAST_SPREAD = 0.3  # °C; the temperatures of a year's storms vary more, even at the equator
 
 
 @dataclass(frozen=True, eq=False)
 class Gauge:
-    """One gauge's events by rising duration. Durations are in seconds, and start at its step.
+    """One gauge's events by rising duration, starting at its step.
 
     `temperatures` and `dew_points` hold the events' values by duration, if they can be used.
     """
@@ -67,10 +72,15 @@ class Gauge:
         return depths
 
 
+def fitted_durations(gauges: list[Gauge]) -> list[int]:
+    """The durations at which a region is fitted: all that any of its gauges has."""
+    return sorted({duration for gauge in gauges for duration in gauge.events})
+
+
 def spellings(station: str) -> list[str]:
     """'De Bilt (260)' is also called 'De Bilt' and '260'."""
     parts = re.fullmatch(r"(.+) \((.+)\)", station)
-    return [station, *(parts.groups() if parts else [])]
+    return [station, *parts.groups()] if parts else [station]
 
 
 def station_called(text: str, stations: list[str]) -> str:
@@ -99,7 +109,8 @@ def by_station(given: Any) -> dict[str, Source]:
             "station as its events_by_duration."
         )
     stations = {name: by_name(name, each, Events) for name, each in stations.items()}
-    if len({list(each)[-1] for each in stations.values()}) > 1:
+    longest_durations = {list(events)[-1] for events in stations.values()}
+    if len(longest_durations) > 1:
         raise InputError(
             "The stations' events differ in their longest duration. Give all the same."
         )
@@ -127,11 +138,11 @@ def gauges_from(
 
 
 def _from_events(name: str, given: Mapping[Any, Events]) -> Gauge:
-    events = {check.seconds("duration", length): each for length, each in given.items()}
+    events = {check.seconds("duration", duration): each for duration, each in given.items()}
     _require_fittable(list(events.values()))
     dew_points = {
-        length: each.table["dew_point"].to_numpy(dtype=float)
-        for length, each in events.items()
+        duration: each.table["dew_point"].to_numpy(dtype=float)
+        for duration, each in events.items()
         if "dew_point" in each.table
     }
     return Gauge(name, events, _temperatures(events), dew_points)
@@ -144,23 +155,26 @@ def _from_record(
     step = check.seconds("step", record.step)
     gap = check.seconds("dry_gap", conventions["dry_gap"])
     longest = max(gap // step, 1) * step
-    durations = sorted({step, longest, *(n for n in _USUAL if n % step == 0 and n < longest)})
+    usual = 60 * np.array(_USUAL_MINUTES)
+    usual = usual[(usual % step == 0) & (usual < longest)]
+    durations = sorted({step, *usual.tolist(), longest})
 
-    def find(covariate: str | None) -> dict[int, Events]:
+    def find_events(covariate: str | None) -> dict[int, Events]:
         options = conventions | {"covariate": covariate}
         try:
             found = events_by_duration(record, map(spell, durations), **options)
         except NoOverlapError as error:
             warn(DataWarning, f"{error} Until then the gauge takes part with its rain alone.")
-            return find(None)
+            return find_events(None)
         return dict(zip(durations, found.values(), strict=True))
 
     covariate = conventions["covariate"]
     if covariate == "dew-point" and record.dew_point is None:
         covariate = None
     with collected() as caught:
-        events = find(covariate)
+        events = find_events(covariate)
     _require_fittable(list(events.values()))
+    # Every gauge of a region has gaps, so those are noted, and only the other doubts are warned of.
     notes = list(record.notes)
     for warning in caught:
         if isinstance(warning, MissingDataWarning):
@@ -170,12 +184,13 @@ def _from_record(
     dew_points = {}
     if with_dew_point and covariate == "air" and record.dew_point is not None:
         with quietly():
-            dew_points = _temperatures(find("dew-point"))
+            dew_points = _temperatures(find_events("dew-point"))
     return Gauge(name, events, _temperatures(events), dew_points, record.location, tuple(notes))
 
 
 def _temperatures(events: dict[int, Events]) -> dict[int, Floats]:
-    found = {length: each.temperature for length, each in events.items()}
+    """The events' temperatures by duration, or nothing if none is known."""
+    found = {duration: each.temperature for duration, each in events.items()}
     return found if any(np.isfinite(each).any() for each in found.values()) else {}
 
 
@@ -184,14 +199,15 @@ def _require_fittable(events: list[Events]) -> None:
         raise InputError("Its durations differ in their years. Take all from one record.")
     years = len(events[0].years)
     storms = min(map(len, events))
-    if years < FEWEST_YEARS or storms < _FEWEST_EVENTS:
+    if years < _FEWEST_YEARS or storms < _FEWEST_EVENTS:
         raise FitError(
             f"It has {counted(years, 'valid year')} and {counted(storms, 'storm')}, and a "
-            f"design needs {FEWEST_YEARS} and {_FEWEST_EVENTS}. Use a longer record, or let "
+            f"design needs {_FEWEST_YEARS} and {_FEWEST_EVENTS}. Use a longer record, or let "
             "gappier years count with max_missing (--max-missing)."
         )
     for each in events:
-        heaviest = np.unique(np.sort(each.depth)[-min(4 * years, storms // 2) :])
+        in_the_tail = min(4 * years, storms // 2)
+        heaviest = np.unique(np.sort(each.depth)[-in_the_tail:])
         if len(heaviest) < 3:
             raise FitError(
                 f"Its heaviest storms all peak at {' or '.join(f'{x:g}' for x in heaviest)} mm. "
@@ -199,22 +215,19 @@ def _require_fittable(events: list[Events]) -> None:
             )
 
 
-# Keep one gauge from spoiling a region: copies, and thermometers that tell nothing.
-
-_LEAST_SPREAD = 0.3  # °C; the temperatures of a year's storms vary more, even at the equator
-
-
 def without_copies(gauges: list[Gauge]) -> tuple[list[Gauge], dict[str, str]]:
     """The gauges, and the reason for each that repeats one with as many years or more."""
     years = np.unique(np.concatenate([gauge.years for gauge in gauges]))
-    ranked = sorted(gauges, key=lambda gauge: -len(gauge.years))
-    prints = np.array([_fingerprint(gauge, years) for gauge in ranked])
+    longest_first = sorted(gauges, key=lambda gauge: -len(gauge.years))
+    log_depths = np.array([_heaviest_log_depths(gauge, years) for gauge in longest_first])
     copies = {}
-    for number, gauge in enumerate(ranked):
-        gaps = np.abs(prints[:number] - prints[number])
+    for number, gauge in enumerate(longest_first):
+        # Two gauges are twins if most of the storms that both have agree to half a per cent.
+        gaps = np.abs(log_depths[:number] - log_depths[number])
         shared = np.isfinite(gaps).sum(axis=1)
         alike = (gaps < 0.005).sum(axis=1)
-        twins = [ranked[each] for each in np.flatnonzero((shared >= 6) & (alike >= 0.7 * shared))]
+        is_twin = (shared >= 6) & (alike >= 0.7 * shared)
+        twins = [longest_first[each] for each in np.flatnonzero(is_twin)]
         same = [twin for twin in twins if twin.step == gauge.step]
         if same:
             copies[gauge.name] = (
@@ -230,7 +243,7 @@ def without_copies(gauges: list[Gauge]) -> tuple[list[Gauge], dict[str, str]]:
     return [gauge for gauge in gauges if gauge.name not in copies], copies
 
 
-def _fingerprint(gauge: Gauge, years: Floats) -> Floats:
+def _heaviest_log_depths(gauge: Gauge, years: Floats) -> Floats:
     """ln of each year's three heaviest storms, and NaN for a year that the gauge lacks."""
     events = gauge.events[max(gauge.events)]
     found = np.full((len(years), 3), np.nan)
@@ -243,36 +256,37 @@ def _fingerprint(gauge: Gauge, years: Floats) -> Floats:
 def with_sound_thermometers(gauges: list[Gauge]) -> list[Gauge]:
     """The gauges, less the temperatures that hardly vary or that cover too few storms."""
     spreads = [np.nanstd(gauge.temperatures[gauge.step]) for gauge in gauges if gauge.temperatures]
-    usual = float(np.median(spreads)) if spreads else 0.0
-    least = max(_LEAST_SPREAD, usual / 5)
+    usual_spread = float(np.median(spreads)) if spreads else 0.0
+    least_spread = max(_LEAST_SPREAD, usual_spread / 5)
     screened = []
     for gauge in gauges:
-        temperatures, doubt = _screened(gauge, gauge.temperatures, least)
+        temperatures, doubt = _usable_readings(gauge, gauge.temperatures, least_spread)
         if doubt:
             warn(DataWarning, f"The temperature at {gauge.name} {doubt}", [gauge.name])
-        dew_points, _ = _screened(gauge, gauge.dew_points, _LEAST_SPREAD)
+        dew_points, _ = _usable_readings(gauge, gauge.dew_points, _LEAST_SPREAD)
         screened.append(replace(gauge, temperatures=temperatures, dew_points=dew_points))
     return screened
 
 
-def _screened(
-    gauge: Gauge, values: dict[int, Floats], least: float
+def _usable_readings(
+    gauge: Gauge, values: dict[int, Floats], least_spread: float
 ) -> tuple[dict[int, Floats], str]:
-    """What can be used of a gauge's `values`, and why the rest cannot."""
+    """The usable temperatures or dew points, and the end of a sentence on why the rest are not."""
     if len(values) < len(gauge.events):
         return {}, ""
     by_year = pd.Series(values[gauge.step]).groupby(gauge.events[gauge.step].year)
     spread = by_year.std()[by_year.count() >= 8]
-    dead = spread.index[spread < least].tolist()
+    stuck_years = spread.index[spread < least_spread].tolist()
     doubt = ""
-    if dead:
+    if stuck_years:
         doubt = (
-            f"hardly varies in {spell_years(dead)}, and is left out there. Check the thermometer."
+            f"hardly varies in {spell_years(stuck_years)}, and is left out there. "
+            "Check the thermometer."
         )
     kept = {}
-    for length, events in gauge.events.items():
-        kept[length] = np.where(np.isin(events.year, dead), np.nan, values[length])
-        known = np.isfinite(kept[length])
+    for duration, events in gauge.events.items():
+        kept[duration] = np.where(np.isin(events.year, stuck_years), np.nan, values[duration])
+        known = np.isfinite(kept[duration])
         heavy = events.depth >= np.quantile(events.depth, 0.9)
         if min(known.mean(), known[heavy].mean()) < 0.5:
             return {}, (

@@ -1,14 +1,19 @@
-"""`design`: from records to one table of depths.
+"""`design`: from records to one table of depths, by the seven steps of docs/design.md.
 
-1. Take each gauge's ordinary events by duration (`gauges.py`), and screen them (`screening.py`).
-   Gauges that lie far apart form regions of their own (`places.py`).
-2. For each duration, find each gauge's index (`index.py`), the region's growth curve (`growth.py`)
-   and its factors for a warmer climate (`warming.py`). Smooth those across durations (`shared.py`).
-3. Multiply them into each site's table (`sites.py`), which is made consistent and borrows the
-   durations below its step.
-4. Do all that for the same resamples of the years at every gauge, to get the intervals.
-5. Test each gauge against its own maxima and against the others (`stations.py`). A gauge whose
-   maxima show the curve to be too low follows their GEV.
+First, `gauges.py` turns each record into its events by duration, and sets unsound data aside.
+Gauges that lie far apart form regions of their own. `_design_region` then takes the steps.
+
+1. Each gauge's index, shrunk towards the region's mean: `gauged_sites` in growth.py.
+2. The growth curve of each duration: `log_growth` in growth.py.
+3. Smooth over the durations, and make the table consistent: `smoothed_curves` and
+   `present_log_depths` in durations.py.
+4. Borrow the durations below a gauge's step: `slopes_to_borrow` in durations.py.
+5. The index of a place without a gauge: `site_between` in places.py, which `Design.at` calls.
+6. The factor for warming: `log_factors` and `future_depths` in warming.py.
+7. The bootstrap: `draw_years` in growth.py draws the replicates, which pass through all the steps
+   beside the record. `site_table` in table.py turns their spread into intervals.
+
+Last, `stations.py` tests each gauge against its own maxima and against the other gauges.
 """
 
 import functools
@@ -20,50 +25,52 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tenaxlib._numerics.resampling import draw_counts, fewest_replicates
-from tenaxlib.analysis.depths import DepthOptions, interpolated, sliding_factor, smoothed
+from tenaxlib._numerics.resampling import fewest_replicates
+from tenaxlib.analysis.depths import DepthOptions
 from tenaxlib.analysis.projection import Shifts, checked_shifts
+from tenaxlib.design_table.durations import (
+    Curves,
+    checked_ratios,
+    slopes_to_borrow,
+    smoothed_curves,
+)
 from tenaxlib.design_table.gauges import (
     Gauge,
     Source,
     by_station,
+    fitted_durations,
     gauges_from,
     with_sound_thermometers,
     without_copies,
 )
-from tenaxlib.design_table.growth import Pool, Sample, temperatures_say
-from tenaxlib.design_table.index import shrinkage
-from tenaxlib.design_table.places import Positions, neighbourhoods, placed
+from tenaxlib.design_table.growth import RECORD, draw_years, gauged_sites, tenax_share
+from tenaxlib.design_table.places import Positions, regions_of, with_positions
 from tenaxlib.design_table.result import Design
-from tenaxlib.design_table.sites import Curves, Site, checked_ratios, slopes_to_borrow
 from tenaxlib.design_table.stations import (
-    PERIOD,
-    described,
+    TEST_PERIOD,
     gev_floor,
-    judge_failures,
-    steepness,
+    station_row,
     warn_of_depths,
     warn_of_region,
-    warn_of_skipped,
-    with_homogeneity,
+    with_belonging,
 )
-from tenaxlib.design_table.warming import log_factors
-from tenaxlib.errors import FitError, InputError
+from tenaxlib.design_table.table import site_table
+from tenaxlib.errors import DataWarning, FitError, InputError, IntervalWarning, warn
 from tenaxlib.errors import checks as check
-from tenaxlib.errors.checks import Duration, Floats, Ints
+from tenaxlib.errors.checks import Duration, Flags, Floats
 from tenaxlib.errors.text import spell
-from tenaxlib.events.durations import for_each, minutes, names
+from tenaxlib.events.durations import minutes, names
 from tenaxlib.events.ordinary import check_conventions
 from tenaxlib.record.record import Record
 
-PERIODS = (2, 5, 10, 20, 50, 100)
-_FOR_THE_NOISE = 200  # resamples behind the shrinkage and the test of homogeneity
+_PERIODS = (2, 5, 10, 20, 50, 100)
+_FIXED_REPLICATES = 200  # behind the shrinkage and the test of belonging
 
 
 def design(
     records: Source | Mapping[Any, Source],
     durations: Iterable[Duration] | None = None,
-    periods: ArrayLike = PERIODS,
+    periods: ArrayLike = _PERIODS,
     *,
     warming: float | Shifts | None = None,
     positions: Positions | None = None,
@@ -85,10 +92,11 @@ def design(
     Parameters
     ----------
     records : Record, or dict of Record by station
-        In place of its Record, every gauge may be given as its events by duration, as from
-        `events_by_duration`. The shortest of those durations then counts as its step.
+        The gauges. In place of its Record, every gauge may be given as its events by duration, as
+        from `events_by_duration`. The shortest of those durations then counts as its step.
     durations : list of str, optional
-        Any from the finest step or ratio to 24 h. The default is the usual ones in that range.
+        Lengths of time such as "10min", from the finest step or ratio to 24 h. The default is the
+        usual ones in that range.
     periods : array_like
         The mean number of years between the storms that exceed each depth: 0.5 is twice a year.
     warming : float, dict or pandas.DataFrame, optional
@@ -102,8 +110,12 @@ def design(
     sliding : bool
         Raise the depths to those of windows that slide freely, as national tables do. With False
         they are for each gauge's fixed steps.
-    replicates, level, seed
-        For the intervals. With no replicates there are none.
+    replicates : int
+        How many times the years are resampled for the intervals. With 0 there are no intervals.
+    level : float
+        The share of such intervals that should hold the true depth, between 0 and 1.
+    seed : int
+        The seed of the resampling. It affects the intervals, and not the depths.
     progress : callable, optional
         Called with the share of the fitting that was finished since the last call.
     **conventions
@@ -122,11 +134,12 @@ def design(
     ['station', 'minutes', 'period', 'depth', 'lower', 'upper', 'projected']
     """
     stations = by_station(records)
-    if conventions and not isinstance(next(iter(stations.values())), Record):
+    from_records = all(isinstance(source, Record) for source in stations.values())
+    if conventions and not from_records:
         raise InputError(f"The events are made already. Leave out {', '.join(conventions)}.")
     conventions = check_conventions(conventions)
-    asked = [] if durations is None else names(durations)
-    shares = checked_ratios(ratios)
+    asked = 60 * minutes([] if durations is None else names(durations))
+    ratio_by_duration = checked_ratios(ratios)
     shifts = None
     if isinstance(warming, pd.DataFrame | pd.Series | Mapping):
         shifts = checked_shifts(warming)
@@ -147,15 +160,20 @@ def design(
     if not gauges:
         reasons = " ".join(f"{name}: {reason}" for name, reason in list(skipped.items())[:3])
         raise FitError(f"No gauge can be fitted. {reasons}")
-    gauges, copies = without_copies(placed(gauges, positions))
-    gauges = with_sound_thermometers(gauges)
-    from_records = isinstance(stations[gauges[0].name], Record)
+    gauges, copies = without_copies(with_positions(gauges, positions))
     skipped |= copies
-    regions, shown = _regions(gauges, shares, 60 * minutes(asked), from_records, skipped)
-    advance = progress and (lambda share: progress(share / len(regions)))
-    parts = [_design(region, shown, shares, options, advance) for region in regions]
+    gauges = with_sound_thermometers(gauges)
+
+    regions, wanted = _usable_regions(gauges, ratio_by_duration, asked, from_records, skipped)
+
+    def advance(share: float) -> None:
+        if progress:
+            progress(share / len(regions))
+
+    parts = [_design_region(each, wanted, ratio_by_duration, options, advance) for each in regions]
     result = Design.joined(parts, skipped)
-    warn_of_skipped(result.skipped)
+    for name, reason in skipped.items():
+        warn(DataWarning, f"Skipped {name}: {reason}", [name])
     for part in parts:
         warn_of_region(part.stations, warming=shifts is not None)
     warn_of_depths(result.stations, result.table)
@@ -163,137 +181,72 @@ def design(
 
 
 def design_periods(periods: ArrayLike) -> Floats:
+    """The return periods in years, checked and in rising order."""
     values = np.unique(check.floats("The return period", periods))
     if not len(values) or values[0] < 0.25:
         raise InputError("Give return periods of 0.25 years (four times a year) or more.")
     return values
 
 
-def _regions(
+def _design_region(
     gauges: list[Gauge],
-    ratios: dict[int, float],
-    asked: Floats,
-    from_records: bool,
-    skipped: dict[str, str],
-) -> tuple[list[list[Gauge]], Floats]:
-    """The groups of neighbours, and the durations that all of them can give.
-
-    A group that cannot give those asked for is added to `skipped`, unless none can.
-    """
-    regions = []
-    durations = []
-    refusals = []
-    for region in neighbourhoods(gauges):
-        try:
-            durations.append(_shown(region, ratios, asked, from_records, skipped))
-            regions.append(region)
-        except InputError as error:
-            refusals.append((region, error))
-    if not regions:
-        raise refusals[0][1]
-    for region, refusal in refusals:
-        skipped.update(
-            {gauge.name: f"The other gauges are too far to help. {refusal}" for gauge in region}
-        )
-    return regions, functools.reduce(np.intersect1d, durations)
-
-
-def _shown(
-    gauges: list[Gauge],
-    ratios: dict[int, float],
-    asked: Floats,
-    from_records: bool,
-    skipped: dict[str, str],
-) -> Floats:
-    """The table's durations in seconds: those asked for, if they can be had, or the usual ones."""
-    ladder = _ladder(gauges)
-    step = spell(ladder[0])
-    if ratios and max(ratios) < ladder[0]:
-        raise InputError(
-            f"The ratios end at {spell(max(ratios))}, and the rain comes in steps of {step}. Give "
-            f"them as shares of the depth in {step}, and add {step}=1."
-        )
-    if not len(asked):
-        usual = [length for length in ladder if length >= 300 or 300 not in ladder]
-        return np.union1d(usual, [length for length in ratios if length < ladder[-1]])
-    if asked[0] < min([ladder[0], *ratios]):
-        lost = "".join(f" Skipped {name}: {why}" for name, why in list(skipped.items())[:3])
-        raise InputError(
-            f"The rain comes in steps of {step}, which cannot give the depth in "
-            f"{spell(asked[0])}. Ask for longer durations, add a finer gauge, or give ratios "
-            f"(--ratios) down to {spell(asked[0])}.{lost}"
-        )
-    # A step that does not divide the dry gap leaves the longest duration just short of it.
-    if from_records and asked[-1] >= ladder[-1] + (ladder[0] if 3600 % ladder[0] else 1):
-        longest = spell(asked[-1])
-        raise InputError(
-            f"A storm ends after {spell(ladder[-1])} without rain, so the depth in {longest} would "
-            f"be too low. Give dry_gap='{longest}' (--dry-gap {longest})."
-        )
-    if not from_records and asked[-1] > ladder[-1]:
-        raise InputError(f"The events end at {spell(ladder[-1])}. Ask for durations up to that.")
-    return asked
-
-
-def _ladder(gauges: list[Gauge]) -> list[int]:
-    """The durations that are fitted: all that any gauge has."""
-    return sorted({length for gauge in gauges for length in gauge.events})
-
-
-def _design(
-    gauges: list[Gauge],
-    shown: Floats,
+    wanted: Floats,
     ratios: dict[int, float],
     options: DepthOptions,
-    progress: Callable[[float], object] | None,
+    progress: Callable[[float], object],
 ) -> Design:
-    """The design of gauges that share one curve."""
-    periods = np.union1d(options.periods, [PERIOD])
+    """The design of gauges that share one growth curve, for the `wanted` durations in seconds."""
+    durations = np.array(fitted_durations(gauges), dtype=float)
+    periods = np.union1d(options.periods, [TEST_PERIOD])
+
+    # Step 7 starts here: a replicate draws the same years at all the gauges.
     years = np.unique(np.concatenate([gauge.years for gauge in gauges]))
-    counts = _year_counts(len(years), options.replicates, options.seed)
+    draws = draw_years(years, options.replicates, options.seed)
+    fixed_draws = draw_years(years, _FIXED_REPLICATES, seed=0)  # no depth may depend on the seed
 
-    shared, b = shared_curves(gauges, _ladder(gauges), years, counts, periods, options, progress)
-    solved = np.isfinite((shared["growth"] + shared.get("blend", 0)).sum(axis=(1, 2)))
-    judge_failures(solved)
-    factors = {name: values[solved] for name, values in shared.items()}
-    growth = factors.pop("growth")
+    # Step 1: the index of each gauge.
+    sites = gauged_sites(gauges, durations, draws, fixed_draws)
 
-    ladder = np.array(_ladder(gauges), dtype=float)
-    lengths = np.array([len(gauge.years) for gauge in gauges])
-    is_measured = np.array([ladder >= gauge.step for gauge in gauges])
-    # These resamples are always the same, so that no depth depends on the seed.
-    fixed = _year_counts(len(years), _FOR_THE_NOISE, seed=0)
-    indices = np.array([_log_index(gauge, ladder, years, fixed) for gauge in gauges])
-    sites = []
-    for gauge, move in zip(gauges, shrinkage(indices, lengths, is_measured), strict=True):
-        index = _log_index(gauge, ladder, years, counts)[solved] + move
-        sites.append(Site(gauge.name, index, gauge.step, len(gauge.years), gauge.location, move))
-    knots, slopes = slopes_to_borrow(sites, ladder, growth, ratios)
-    has_temperature = [bool(gauge.temperatures) for gauge in gauges]
+    # Steps 2, 3 and 6: the growth curve and the factors for warming, smoothed over the durations.
+    shared, b = smoothed_curves(gauges, draws, periods, options, progress)
+    solved = _solved_replicates(shared)
+    sites = [replace(site, log_index=site.log_index[solved]) for site in sites]
+    log_factors = {form: values[solved] for form, values in shared.items()}
+    log_growth = log_factors.pop("growth")
+
+    # Step 4: what coarse gauges borrow.
+    all_durations, slopes = slopes_to_borrow(sites, durations, log_growth, ratios)
+
+    gauge_years = sum(len(gauge.years) for gauge in gauges)
+    with_temperature = sum(len(gauge.years) for gauge in gauges if gauge.temperatures)
     curves = Curves(
-        ladder,
+        durations,
         periods,
-        growth,
-        factors,
-        knots,
+        log_growth,
+        log_factors,
+        all_durations,
         slopes,
         options,
-        b=pd.Series(b, pd.Index(ladder / 60, name="minutes"), name="b"),
-        without_temperature=1 - temperatures_say(lengths[has_temperature].sum(), lengths.sum()),
+        b,
+        share_without_temperature=1 - tenax_share(with_temperature, gauge_years),
     )
 
-    facts = [described(curves, site, gauge) for site, gauge in zip(sites, gauges, strict=True)]
+    # The checks. A gauge whose maxima show the curve to be too low follows their GEV.
+    rows = []
     for number, gauge in enumerate(gauges):
-        if facts[number]["verdict"] == "too low":
-            floor = gev_floor(curves, gauge, len(counts))[solved]
-            sites[number] = replace(sites[number], floor=floor)
-    common = ladder[is_measured.all(axis=0)]
-    steepnesses = [_steepness(gauge, common, years, fixed) for gauge in gauges]
+        rows.append(station_row(curves, sites[number], gauge))
+        if rows[-1]["verdict"] == "too low":
+            floor = gev_floor(curves, gauge)[solved]
+            sites[number] = replace(sites[number], gev_floor=floor)
+    stations = pd.DataFrame(rows).set_index("station")
+
+    # Step 7 ends here, with the intervals.
+    tables = [site_table(curves, site, wanted) for site in sites]
     return Design(
-        table=pd.concat([curves.table(site, shown) for site in sites], ignore_index=True),
-        stations=with_homogeneity(pd.DataFrame(facts).set_index("station"), np.array(steepnesses)),
+        table=pd.concat(tables, ignore_index=True),
+        stations=with_belonging(stations, gauges, fixed_draws),
         skipped={},
-        b=curves.b,
+        b=b,
         shifts=options.shifts,
         sliding=options.sliding,
         level=options.level,
@@ -303,81 +256,87 @@ def _design(
     )
 
 
-def _year_counts(years: int, replicates: int, seed: int) -> Ints:
-    """How often each year counts: once in the first row, and as it is drawn in the others."""
-    return np.vstack([np.ones(years, dtype=int), draw_counts(years, replicates, seed)])
+def _solved_replicates(curves: dict[str, Floats]) -> Flags:
+    """Which replicates have an answer. The record and half of the replicates must have one."""
+    log_future = curves["growth"] + curves.get("blend", 0)
+    solved = np.isfinite(log_future.sum(axis=(1, 2)))
+    if not solved[RECORD] or solved.mean() < 0.5:
+        raise FitError(
+            "The fit did not converge: the events do not pin its parameters down. Check the rain "
+            "and the temperature, or add neighbouring gauges."
+        )
+    if solved.mean() < 0.98:
+        warn(
+            IntervalWarning,
+            f"{np.sum(~solved)} of {len(solved) - 1} replicates failed and are left out, so the "
+            "intervals may be too narrow. Add neighbouring gauges.",
+        )
+    return solved
 
 
-def _log_index(gauge: Gauge, ladder: Floats, years: Ints, counts: Ints) -> Floats:
-    """A gauge's ln(index) for sliding windows, by row and duration."""
-    samples = [Sample(gauge.name, events, years, counts) for events in gauge.events.values()]
-    index = np.array([sample.log_index() for sample in samples])
-    index += np.log(sliding_factor(gauge.durations / gauge.step))[:, None]
-    return interpolated(index, gauge.durations, ladder).T
-
-
-def _steepness(gauge: Gauge, durations: Floats, years: Ints, counts: Ints) -> Floats:
-    """The steepness of a gauge's tail in each row, as the mean over these durations."""
-    samples = [Sample(gauge.name, events, years, counts) for events in gauge.events.values()]
-    steep = np.array([steepness(sample) for sample in samples])
-    return interpolated(steep, gauge.durations, durations).mean(axis=0)
-
-
-# What a region's gauges share at each duration: the growth curve and the factors for warming.
-
-
-def shared_curves(
+def _usable_regions(
     gauges: list[Gauge],
-    ladder: list[int],
-    years: Ints,
-    counts: Ints,
-    periods: Floats,
-    options: DepthOptions,
-    progress: Callable[[float], object] | None,
-) -> tuple[dict[str, Floats], list[float]]:
-    """ln of the `growth` and of each form's factor, by row, duration and period; and each b.
+    ratios: dict[int, float],
+    asked: Floats,
+    from_records: bool,
+    skipped: dict[str, str],
+) -> tuple[list[list[Gauge]], Floats]:
+    """The groups of neighbours, and the durations in seconds that all of them can give.
 
-    Only the fine gauges have the short durations. They tell how a curve changes from a longer
-    duration to a shorter one, and all the gauges tell where it starts from.
+    A group that cannot give the durations asked for is added to `skipped`, unless no group can.
     """
+    regions = []
+    durations = []
+    refusals: dict[str, InputError] = {}
+    for region in regions_of(gauges):
+        try:
+            durations.append(_table_durations(region, ratios, asked, from_records, skipped))
+            regions.append(region)
+        except InputError as error:
+            refusals |= {gauge.name: error for gauge in region}
+    if not regions:
+        raise next(iter(refusals.values()))
+    for name, refusal in refusals.items():
+        skipped[name] = f"The other gauges are too far to help. {refusal}"
+    return regions, functools.reduce(np.intersect1d, durations)
 
-    @functools.cache
-    def fitted(group: tuple[Gauge, ...], length: int) -> tuple[dict[str, Floats], float]:
-        air, dew = [], []
-        for gauge in group:
-            about = gauge.name, gauge.events[length], years
-            air.append(Sample(*about, counts, gauge.temperatures.get(length)))
-            if options.shifts is not None and gauge.dew_points:
-                dew.append(Sample(*about, counts[:1], gauge.dew_points[length]))
-        pool = Pool(air, periods)
-        curves = {"growth": pool.log_growth()}
-        if options.shifts is not None:
-            curves |= log_factors(pool, Pool(dew, periods), options.shifts, length)
-        return curves, pool.b
 
-    def having(length: int) -> tuple[Gauge, ...]:
-        return tuple(gauge for gauge in gauges if length in gauge.events)
-
-    found: dict[int, dict[str, Floats]] = {}
-    lengths = {spell(length): length for length in reversed(ladder)}
-
-    def add(name: str) -> float:
-        group = having(lengths[name])
-        here, b = fitted(group, lengths[name])
-        anchors = [longer for longer in found if set(group) <= set(having(longer))]
-        if anchors:
-            there, _ = fitted(group, min(anchors))
-            start = found[min(anchors)]
-            here = {key: start[key] + here.get(key, 0) - there.get(key, 0) for key in start}
-        found[lengths[name]] = here
-        if progress:
-            progress(1 / len(ladder))
-        return b
-
-    slopes = list(for_each(lengths, add).values())[::-1]
-    evidence = np.array([sum(len(gauge.years) for gauge in having(length)) for length in ladder])
-    curves = {}
-    for key in set.intersection(*map(set, found.values())):
-        values = np.stack([found[length][key] for length in ladder], axis=1)
-        curves[key] = smoothed(values, np.array(ladder), evidence)
-    return curves, slopes
+def _table_durations(
+    gauges: list[Gauge],
+    ratios: dict[int, float],
+    asked: Floats,
+    from_records: bool,
+    skipped: dict[str, str],
+) -> Floats:
+    """The table's durations in seconds: those asked for, if they can be had, or the usual ones."""
+    fitted = fitted_durations(gauges)
+    step = fitted[0]
+    longest = fitted[-1]
+    if ratios and max(ratios) < step:
+        raise InputError(
+            f"The ratios end at {spell(max(ratios))}, and the rain comes in steps of "
+            f"{spell(step)}. Give them as shares of the depth in {spell(step)}, and add "
+            f"{spell(step)}=1."
+        )
+    if not len(asked):
+        # The usual table starts at five minutes, even for a finer gauge.
+        usual = [duration for duration in fitted if duration >= 300 or 300 not in fitted]
+        return np.union1d(usual, [duration for duration in ratios if duration < longest])
+    if asked[0] < min([step, *ratios]):
+        lost = "".join(f" Skipped {name}: {why}" for name, why in list(skipped.items())[:3])
+        raise InputError(
+            f"The rain comes in steps of {spell(step)}, which cannot give the depth in "
+            f"{spell(asked[0])}. Ask for longer durations, add a finer gauge, or give ratios "
+            f"(--ratios) down to {spell(asked[0])}.{lost}"
+        )
+    if not from_records and asked[-1] > longest:
+        raise InputError(f"The events end at {spell(longest)}. Ask for durations up to that.")
+    # A step that does not divide an hour leaves the longest duration just short of the dry gap.
+    too_long = longest + (step if 3600 % step else 1)
+    if asked[-1] >= too_long:
+        gap = spell(asked[-1])
+        raise InputError(
+            f"A storm ends after {spell(longest)} without rain, so the depth in {gap} would "
+            f"be too low. Give dry_gap='{gap}' (--dry-gap {gap})."
+        )
+    return asked

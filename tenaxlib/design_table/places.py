@@ -1,4 +1,4 @@
-"""Where the gauges stand, and the size of the storms at a place between them."""
+"""Where the gauges stand, and step 5: the index of a place between them."""
 
 import unicodedata
 from collections import defaultdict
@@ -12,9 +12,8 @@ from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
 from tenaxlib._numerics.globe import kilometres
-from tenaxlib._numerics.resampling import normal_scores
 from tenaxlib.design_table.gauges import Gauge
-from tenaxlib.design_table.sites import Site
+from tenaxlib.design_table.growth import RECORD, Site, noise_scores
 from tenaxlib.errors import DataWarning, InputError, warn
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.checks import Floats
@@ -25,9 +24,11 @@ _FARTHEST = 120  # km from the nearest gauge: about as far as a place has been t
 _FEWEST_GAUGES = 3
 _WIDEST_GAP = 300  # km, on average, between the gauges of two groups that still share a curve
 _USUAL_SCATTER = 0.1  # of ln(index) among neighbours. It counts as two gauges' evidence.
+_NEAR = 10  # km; within this, the chance in a gauge's record matters more than its distance
 
 
 def checked_position(what: str, given: Any) -> tuple[float, float]:
+    """The latitude and longitude in degrees."""
     values = check.floats(what, given)
     if values.shape != (2,) or abs(values[0]) > 90 or not -180 <= values[1] <= 360:
         raise InputError(
@@ -37,7 +38,7 @@ def checked_position(what: str, given: Any) -> tuple[float, float]:
     return float(values[0]), float(values[1])
 
 
-def placed(gauges: list[Gauge], positions: Positions | None) -> list[Gauge]:
+def with_positions(gauges: list[Gauge], positions: Positions | None) -> list[Gauge]:
     """The gauges, with the positions that the user gives in place of their records' own."""
     if positions is None:
         return gauges
@@ -65,11 +66,11 @@ def placed(gauges: list[Gauge], positions: Positions | None) -> list[Gauge]:
 
 
 def _is_called(gauge: Gauge, name: object) -> bool:
-    """A Mac writes an accent apart from its letter."""
+    """Whether the names are equal, although a Mac writes an accent apart from its letter."""
     return unicodedata.normalize("NFC", str(name)) == unicodedata.normalize("NFC", gauge.name)
 
 
-def neighbourhoods(gauges: list[Gauge]) -> list[list[Gauge]]:
+def regions_of(gauges: list[Gauge]) -> list[list[Gauge]]:
     """The groups of gauges that are near enough to share a curve, with the largest first.
 
     A gauge without a position joins the largest.
@@ -88,8 +89,11 @@ def neighbourhoods(gauges: list[Gauge]) -> list[list[Gauge]]:
     return sorted(groups.values(), key=len, reverse=True)
 
 
+# Step 5: a place without a gauge.
+
+
 def site_between(
-    sites: Sequence[Site], position: tuple[float, float], ladder: Floats
+    sites: Sequence[Site], position: tuple[float, float], durations: Floats
 ) -> tuple[Site, pd.Series]:
     """A place, and each gauge's weight there. The near gauges count for more.
 
@@ -97,12 +101,14 @@ def site_between(
     misses each gauge when that gauge is left out.
     """
     north, east = position
-    name = f"{abs(north):g} {'S' if north < 0 else 'N'} {abs(east):g} {'W' if east < 0 else 'E'}"
-    known = [site for site in sites if site.location]
-    if len(known) < _FEWEST_GAUGES:
+    latitude = f"{abs(north):g} {'S' if north < 0 else 'N'}"
+    longitude = f"{abs(east):g} {'W' if east < 0 else 'E'}"
+    name = f"{latitude} {longitude}"
+    located = [site for site in sites if site.location]
+    if len(located) < _FEWEST_GAUGES:
         raise InputError(
             f"A place without a gauge needs {_FEWEST_GAUGES} gauges with positions, and there are "
-            f"{len(known)}. Give their positions, or take the nearest gauge as the site."
+            f"{len(located)}. Give their positions, or take the nearest gauge as the site."
         )
     unplaced = [site.name for site in sites if not site.location]
     if unplaced:
@@ -111,42 +117,51 @@ def site_between(
             f"For {name}: {', '.join(unplaced)} {agreeing(len(unplaced), 'have')} no position, and "
             "so no say in the size of the storms here. Check the name in the table of positions.",
         )
-    locations = np.array([site.location for site in known])
+    locations = np.array([site.location for site in located])
     distances = kilometres([position], locations)[0]
     if distances.min() > _FARTHEST:
         raise InputError(
             f"{name} is {distances.min():.0f} km from the nearest gauge, "
-            f"{known[distances.argmin()].name}, and over {_FARTHEST} km is too far. Give the "
+            f"{located[distances.argmin()].name}, and over {_FARTHEST} km is too far. Give the "
             "latitude first, with south and west negative, or add gauges around the place."
         )
-    years = np.array([site.years for site in known])
-    steps = np.array([site.step for site in known])
-    indices = np.array([site.index for site in known])
-    # All the gauges tell the size at the longest duration. Those that measure a shorter one tell
-    # how the size falls towards it.
-    rises = np.diff(indices, append=0, axis=2)
-    weights = [_weights(distances, years * (steps <= max(each, steps.min()))) for each in ladder]
-    mean_rises = np.einsum("dg,grd->rd", weights, rises)
-    index = -mean_rises[:, ::-1].cumsum(axis=1)[:, ::-1]
+    years = np.array([site.years for site in located])
+    steps = np.array([site.step for site in located])
+    # All the gauges tell the index at the longest duration. Those that measure a shorter one tell
+    # how the index falls towards it.
+    weights = []  # by duration and gauge
+    for duration in durations:
+        measures_it = steps <= max(duration, steps.min())
+        weights.append(_weights(distances, years * measures_it))
+    log_indices = np.array([site.log_index for site in located])
+    changes = -np.diff(log_indices, append=0, axis=2)  # the last is ln(index) itself
+    mean_changes = np.einsum("dg,grd->rd", weights, changes)  # duration, gauge, replicate
+    log_index = mean_changes[:, ::-1].cumsum(axis=1)[:, ::-1]
 
     # The place has the finest step that most of the gauges reach, by count and by weight. It
     # borrows the durations below that, as a coarse gauge does.
-    by_count = np.sort(steps)[max(len(known) // 2, _FEWEST_GAUGES - 1)]
-    by_weight = min(each for each in steps if weights[-1][steps <= each].sum() >= 0.5)
-    step = max(by_count, by_weight)
-    fine = steps <= step
-    apart = kilometres(locations[fine], locations[fine]) + np.diag([np.inf] * fine.sum())
+    by_count = np.sort(steps)[max(len(located) // 2, _FEWEST_GAUGES - 1)]
+    by_weight = min(step for step in steps if weights[-1][steps <= step].sum() >= 0.5)
+    step = int(max(by_count, by_weight))
+
+    error = _leave_one_out_error([site for site in located if site.step <= step])
+    log_index += np.outer(noise_scores(len(log_index), stream=1), error)
+    place = Site(name, log_index, step, round(weights[-1] @ years), position)
+    return place, pd.Series(np.max(weights, axis=0), [site.name for site in located])
+
+
+def _leave_one_out_error(sites: list[Site]) -> Floats:
+    """By how much the mean of the other gauges misses a gauge's ln(index), by duration."""
+    locations = np.array([site.location for site in sites])
+    distances = kilometres(locations, locations)
+    np.fill_diagonal(distances, np.inf)  # a gauge has no say in its own prediction
+    years = np.array([site.years for site in sites])
     # Shrunk indices would agree with each other better than the gauges do.
-    measured = np.array([site.index[0] - site.shrinkage for site in known])[fine]
-    misses = measured - _weights(apart, years[fine]) @ measured
-    variance = ((misses**2).sum(axis=0) + 2 * _USUAL_SCATTER**2) / (fine.sum() + 2)
-    scores = np.append(0, normal_scores(len(index) - 1, stream=1))
-    index += np.outer(scores, np.sqrt(variance))
-    site = Site(name, index, int(step), round(weights[-1] @ years), position)
-    return site, pd.Series(np.max(weights, axis=0), [each.name for each in known])
+    measured = np.array([site.log_index[RECORD] - site.shrinkage for site in sites])
+    misses = measured - _weights(distances, years) @ measured
+    return np.sqrt(((misses**2).sum(axis=0) + 2 * _USUAL_SCATTER**2) / (len(sites) + 2))
 
 
 def _weights(distances: Floats, years: Floats) -> Floats:
-    """Within about 10 km, a gauge's own chance matters more than its distance."""
-    weights = years / (distances**2 + 10**2)
+    weights = years / (distances**2 + _NEAR**2)
     return weights / weights.sum(axis=-1, keepdims=True)

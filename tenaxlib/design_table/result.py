@@ -1,20 +1,21 @@
-"""What `design` returns."""
+"""`Design`, which `design` returns: the table, and what can be read or made from it."""
 
 import contextlib
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
 from tenaxlib._numerics.globe import kilometres
 from tenaxlib.analysis.depths import interpolated
+from tenaxlib.design_table.durations import Curves
 from tenaxlib.design_table.gauges import Gauge, station_called
-from tenaxlib.design_table.growth import annual_period
+from tenaxlib.design_table.growth import Site, annual_period
 from tenaxlib.design_table.places import checked_position, site_between
-from tenaxlib.design_table.sites import Curves, Site
-from tenaxlib.design_table.stations import described, in_words, warn_of_depths
+from tenaxlib.design_table.stations import station_row, verdict_in_words, warn_of_depths
 from tenaxlib.design_table.storms import alternating_block_storm, chicago_storm, euler_storm
+from tenaxlib.design_table.table import site_table
 from tenaxlib.errors import FitError, InputError, quietly
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.checks import Duration, Ints
@@ -58,11 +59,14 @@ class Design(Summarised):
     skipped : dict
         The reason for each station that is left out.
     b : pandas.Series
-        The shared change in ln(shape) per °C, by minutes: the site's, or the largest group's.
+        The shared change in ln(shape) per °C, by duration in minutes. It is that of the site's
+        group, or of the largest group.
     shifts : pandas.DataFrame or None
         The future climate, with a row for each member.
     sliding : bool
+        Whether the depths are for windows that slide freely, and not for fixed steps.
     level : float
+        The level of the intervals, such as 0.9.
     region : pandas.DataFrame or None
         After `at`, the `stations` that share the site's curve, with their `distance` in km and, at
         a place without a gauge, their largest `weight` in the size of its storms.
@@ -106,6 +110,11 @@ class Design(Summarised):
             A gauge's name or identifier, or the latitude and longitude of a place among gauges.
             Such a place takes the size of its storms from them, and has a wider interval.
 
+        Returns
+        -------
+        Design
+            Its `table` and `stations` hold this site alone, and its `region` the neighbours.
+
         Examples
         --------
         >>> gauges = tx.datasets.observed_network(260, 240, 344, 348)
@@ -115,25 +124,26 @@ class Design(Summarised):
         """
         region = self.stations if self.region is None else self.region
         positions = region[["latitude", "longitude"]].to_numpy()
-        if isinstance(site, str) or np.ndim(site) == 0:
+        if np.ndim(site) == 0:
             name = self.name_of(str(site))
+            curves = self._curves[name]
             found = self._sites[name]
             table = self.table[self.table["station"] == name].reset_index(drop=True)
             stations = self.stations.loc[[name]]
         elif self.region is not None:
             raise InputError("This is one site's design. Ask the whole region's for a place.")
         else:
-            position = checked_position("The site", site)
             # The place joins the group of the nearest gauge.
-            name = region.index[
-                np.nan_to_num(kilometres([position], positions)[0], nan=np.inf).argmin()
-            ]
-            group = region["group"][name]
-            neighbours = [self._sites[each] for each in region.index[region["group"] == group]]
-            found, weights = site_between(neighbours, position, self._curves[name].ladder)
+            position = checked_position("The site", site)
+            distances = np.nan_to_num(kilometres([position], positions)[0], nan=np.inf)
+            nearest = region.index[distances.argmin()]
+            curves = self._curves[nearest]
+            group = region["group"][nearest]
+            neighbours = [self._sites[name] for name in region.index[region["group"] == group]]
+            found, weights = site_between(neighbours, position, curves.durations)
             region = region.assign(weight=weights).fillna({"weight": 0})
-            table = self._curves[name].table(found, 60 * self.table["minutes"].unique())
-            row = described(self._curves[name], found) | {"group": group}
+            table = site_table(curves, found, 60 * self.table["minutes"].unique())
+            row = station_row(curves, found) | {"group": group}
             stations = pd.DataFrame([row]).set_index("station")
         here = stations[["latitude", "longitude"]].to_numpy()
         region = region.assign(distance=kilometres(here, positions)[0])
@@ -143,69 +153,108 @@ class Design(Summarised):
             self,
             table=table,
             stations=stations,
-            b=self._curves[name].b,
+            b=curves.b,
             gauges=[gauge for gauge in self.gauges if gauge.name == found.name],
             region=region[region["group"] == stations["group"].item()],
-            _curves={found.name: self._curves[name]},
+            _curves={found.name: curves},
             _sites={found.name: found},
         )
 
-    def with_duration(self, length: int) -> "Design":
+    def with_duration(self, duration: int) -> "Design":
         """The design with a row for one more duration, in seconds. No other depth changes.
 
         :meta private:
         """
-        shortest = max(curves.knots[0] for curves in self._curves.values())
-        longest = min(curves.ladder[-1] for curves in self._curves.values())
-        if not shortest <= length <= longest:
+        shortest = max(curves.all_durations[0] for curves in self._curves.values())
+        longest = min(curves.durations[-1] for curves in self._curves.values())
+        if not shortest <= duration <= longest:
             raise InputError(
-                f"The depth in {spell(length)} is unknown: the depths run from {spell(shortest)} "
-                f"to {spell(longest)}. For shorter ones, add a finer gauge or give --ratios. For "
-                "longer ones, raise --dry-gap."
+                f"The depth in {spell(duration)} is unknown: the depths run from "
+                f"{spell(shortest)} to {spell(longest)}. For shorter ones, add a finer gauge or "
+                "give --ratios. For longer ones, raise --dry-gap."
             )
-        lengths = np.union1d(np.rint(60 * self.table["minutes"]), length)
-        tables = [self._curves[name].table(site, lengths) for name, site in self._sites.items()]
+        durations = np.union1d(np.rint(60 * self.table["minutes"]), duration)
+        tables = [
+            site_table(self._curves[name], site, durations) for name, site in self._sites.items()
+        ]
         return replace(self, table=pd.concat(tables, ignore_index=True))
 
     @property
     def notes(self) -> dict[str, tuple[str, ...]]:
-        """For each station, what was dropped, converted or counted as dry."""
+        """For each station, the sentences that say what was dropped, converted or counted as dry."""
         return {gauge.name: gauge.notes for gauge in self.gauges}
 
     @property
     def windows(self) -> str:
-        """Which kind of depth the table gives."""
+        """The kind of depth that the table gives: "sliding windows" or "fixed steps"."""
         return "sliding windows" if self.sliding else "fixed steps"
 
     @property
     def headline(self) -> pd.DataFrame:
         """Each station's row for the shortest duration, at 100 years or else the longest period."""
         periods = self.table["period"]
-        rows = self.table[periods == (100 if (periods == 100).any() else periods.max())]
+        period = 100 if (periods == 100).any() else periods.max()
+        rows = self.table[periods == period]
         return rows[rows["minutes"] == rows["minutes"].min()]
 
     def factors(self) -> pd.DataFrame:
-        """Future over present depth at the headline period: ours and the two rules', by minutes."""
+        """The future depth over the present one, by TENAX with b = 0 and by two rules of thumb.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `projected`, `seven_percent` and `australian`, by duration in minutes, at
+            the period of the `headline`.
+        """
         return self.forms().reindex(columns=["projected", "seven_percent", "australian"])
 
     def forms(self, period: float | None = None) -> pd.DataFrame:
-        """Future over present depth by minutes: the recommended one, each form's and each rule's.
+        """The future depth over the present one, by every form of TENAX and every rule.
 
-        The default period is the headline's. Forms that the data do not allow are left out.
+        Parameters
+        ----------
+        period : float, optional
+            One of the table's return periods, in years. The default is that of the `headline`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The mean factor of the stations, by duration in minutes. The columns are named as in
+            `table`, and a form that the data do not allow is left out.
         """
-        period = self.headline["period"].iloc[0] if period is None else self._period(period)
+        period = self.headline["period"].iloc[0] if period is None else self._checked_period(period)
         rows = self.table[self.table["period"] == period]
         factors = rows[_FORMS].div(rows["depth"], axis=0).groupby(rows["minutes"]).mean()
         return factors.dropna(axis=1, how="all")
 
     def verdict(self, station: str | None = None) -> str:
-        """Whether a station's depths fit its own annual maxima, in a sentence."""
-        return in_words(self.stations.loc[self.name_of(station)])
+        """Whether a station's depths fit its own annual maxima.
+
+        Parameters
+        ----------
+        station : str, optional
+            The station's name or identifier. It may be left out if there is only one.
+
+        Returns
+        -------
+        str
+            The verdict and its evidence, in a sentence.
+        """
+        return verdict_in_words(self.stations.loc[self.name_of(station)])
 
     def gev(self, station: str | None = None) -> pd.DataFrame:
         """A second opinion on `depths`: a GEV fitted by L-moments to the station's own maxima.
 
-        It is NaN at a duration whose maxima are missing, or too few for a fit.
+        Parameters
+        ----------
+        station : str, optional
+            The station's name or identifier. It may be left out if there is only one.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The depths in mm, laid out as by `depths`. They are NaN at a duration whose maxima are
+            missing, or too few for a fit.
         """
         depths = self.depths(station) * np.nan
         annual = annual_period(depths.columns.to_numpy())
@@ -215,7 +264,15 @@ class Design(Summarised):
         return depths
 
     def exceedances(self) -> pd.Series | None:
-        """How many annual maxima of all durations exceed the depth of about 10 years."""
+        """How many annual maxima of all durations exceed the depth of about 10 years.
+
+        Returns
+        -------
+        pandas.Series or None
+            The table's `period` that is nearest to 10 years, the count of all `maxima`, and the
+            `observed` and the `expected` count of those above that period's depth. It is None if
+            there is no gauge, or no period over one year.
+        """
         periods = self.table["period"][self.table["period"] > 1].unique()
         if not len(periods) or not self.gauges:
             return None
@@ -223,24 +280,50 @@ class Design(Summarised):
         gaps = np.concatenate(
             [self.maxima(name) - self.depths(name)[period] for name in self.stations.index]
         )
-        flags = gaps[np.isfinite(gaps)] > 0
-        tally = {
-            "maxima": flags.size,
-            "observed": flags.sum(),
-            "expected": flags.size / annual_period(period),
-        }
-        return pd.Series({"period": period, **tally})
+        exceeds = gaps[np.isfinite(gaps)] > 0
+        expected = exceeds.size / annual_period(period)
+        tally = {"maxima": exceeds.size, "observed": exceeds.sum(), "expected": expected}
+        return pd.Series({"period": period} | tally)
 
     def depths(self, station: str | None = None, column: str = "depth") -> pd.DataFrame:
-        """One column of a station's table, with a row for each duration and a column by period."""
+        """One station's depths, by duration and return period.
+
+        Parameters
+        ----------
+        station : str, optional
+            The station's name or identifier. It may be left out if there is only one.
+        column : str
+            The column of `table` to show, such as "upper", "intensity" or "recommended".
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each duration in minutes, and a column for each period in years. Depths are
+            in mm, and intensities in mm/h.
+
+        Examples
+        --------
+        >>> gauges = tx.datasets.observed_network(260, 240)
+        >>> tx.design(gauges, ["1h", "24h"], [2, 10, 100], replicates=0).depths("260").shape
+        (2, 3)
+        """
         check.choice("column", column, tuple(self.table.columns[3:]))
         rows = self.table[self.table["station"] == self.name_of(station)]
         return rows.pivot(index="minutes", columns="period", values=column)
 
     def maxima(self, station: str | None = None) -> pd.DataFrame:
-        """A station's annual maxima in mm, by year and minutes, of the table's kind of depth.
+        """A station's annual maxima, for sliding windows or fixed steps as in the table.
 
-        They are NaN at borrowed durations. A place without a gauge has no rows.
+        Parameters
+        ----------
+        station : str, optional
+            The station's name or identifier. It may be left out if there is only one.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The depths in mm, with a row for each year and a column for each duration in minutes.
+            They are NaN at borrowed durations. A place without a gauge has no rows.
         """
         name = self.name_of(station)
         minutes = pd.Index(self.table["minutes"].unique(), name="minutes")
@@ -266,27 +349,40 @@ class Design(Summarised):
 
         Parameters
         ----------
-        period, station, column
-            Which depths to use. `column="recommended"` gives the future's storm.
+        period : float
+            One of the table's return periods, in years.
+        station : str, optional
+            The station's name or identifier. It may be left out if there is only one.
         kind : {"chicago", "alternating-block", "euler-2"}
+            The order in which the heavy and the light steps fall.
         duration : str, optional
-            The default is the table's longest.
+            The length of the storm, such as "2h". The default is the table's longest duration.
         step : str, optional
-            It must divide the duration, and be no finer than the record or what is borrowed.
+            The length of each step, such as "10min". It must divide the duration, and be no finer
+            than the record or what is borrowed.
         peak : float
             When a Chicago storm peaks, from 0 to 1. The other kinds have their own timing.
+        column : str
+            The column of `table` that gives the depths. "recommended" gives the future's storm.
 
         Returns
         -------
         pandas.Series
             The depth in mm of each step, by the minute at which the step ends.
+
+        Examples
+        --------
+        >>> result = tx.design(tx.datasets.observed_network(260, 240), replicates=0)
+        >>> storm = result.storm(10, "260", duration="6h", peak=0.5)
+        >>> len(storm), float(storm.idxmax())
+        (6, 180.0)
         """
-        check.choice("kind", kind, ("chicago", "alternating-block", "euler-2"))
+        check.choice("kind", kind, get_args(StormKind))
         check.choice("column", column, tuple(self.table.columns[3:]))
         name = self.name_of(station)
-        period = self._period(period)
-        lengths = self._storm_lengths(self._curves[name], duration, step)
-        rows = self._curves[name].table(self._sites[name], lengths.astype(float))
+        period = self._checked_period(period)
+        durations = self._storm_durations(self._curves[name], duration, step)
+        rows = site_table(self._curves[name], self._sites[name], durations.astype(float))
         depths = rows[rows["period"] == period].set_index("minutes")[column]
         if depths.isna().any():
             raise InputError(
@@ -298,45 +394,49 @@ class Design(Summarised):
             return euler_storm(depths, step)
         return alternating_block_storm(depths, step)
 
-    def _storm_lengths(
+    def _storm_durations(
         self, curves: Curves, duration: Duration | None, step: Duration | None
     ) -> Ints:
         """The durations, in seconds, whose depths a storm holds: one step, and whole multiples."""
-        asked = np.rint(60 * self.table["minutes"].unique()).astype(np.int64)
-        known = curves.knots[curves.knots <= curves.ladder[-1]].astype(np.int64)
-        whole = asked[-1] if duration is None else check.seconds("duration", duration)
-        if not known[0] <= whole <= known[-1]:
+        in_table = np.rint(60 * self.table["minutes"].unique()).astype(np.int64)
+        known = curves.all_durations[curves.all_durations <= curves.durations[-1]].astype(np.int64)
+        total = in_table[-1] if duration is None else check.seconds("duration", duration)
+        if not known[0] <= total <= known[-1]:
             raise InputError(
-                f"The storm's duration is {spell(whole)}, and depths are known from "
+                f"The storm's duration is {spell(total)}, and depths are known from "
                 f"{spell(known[0])} to {spell(known[-1])}. Choose a duration in that range."
             )
-        lengths = np.append(asked[asked < whole], whole)
-        size = max(np.gcd.reduce(lengths), known[0])
-        if step is not None:
-            size = check.seconds("step", step)
-        if size < known[0]:
+        durations = np.append(in_table[in_table < total], total)
+        if step is None:
+            block = max(np.gcd.reduce(durations), known[0])
+        else:
+            block = check.seconds("step", step)
+        if block < known[0]:
             raise InputError(
-                f"A storm in steps of {spell(size)} needs the depth in {spell(size)}, and the "
+                f"A storm in steps of {spell(block)} needs the depth in {spell(block)}, and the "
                 f"shortest that is known is {spell(known[0])}. Its peak would be far too low. Use "
                 f"steps of {spell(known[0])}, add a finer gauge, or give ratios (--ratios) down to "
-                f"{spell(size)}."
+                f"{spell(block)}."
             )
-        if whole % size:
+        if total % block:
             raise InputError(
-                f"A storm of {spell(whole)} is no whole number of steps of {spell(size)}. Choose "
+                f"A storm of {spell(total)} is no whole number of steps of {spell(block)}. Choose "
                 "another duration (--storm-duration) or step (--storm-step)."
             )
         # The storm holds all the known depths, whichever of them the table shows.
-        lengths = np.union1d(lengths, [size, *known[known < whole]])
-        return lengths[lengths % size == 0]
+        durations = np.union1d(durations, [block, *known[known < total]])
+        return durations[durations % block == 0]
 
-    def _period(self, period: float) -> float:
+    def _checked_period(self, period: float) -> float:
         if period not in self.table["period"].to_numpy():
             raise InputError(f"The table has no period of {period:g} years. Add it to the periods.")
         return period
 
     def name_of(self, station: str | None) -> str:
-        """:meta private:"""
+        """The full name of a station.
+
+        :meta private:
+        """
         names = self.stations.index
         if station is None and len(names) == 1:
             return names[0]
@@ -350,13 +450,12 @@ class Design(Summarised):
         )
 
     def _summary(self) -> tuple[str, dict[str, str]]:
-        shown = self.headline
         rows = {}
-        for row in shown.to_dict("records"):
+        for row in self.headline.to_dict("records"):
             rows[row["station"]] = f"{row['depth']:.1f} mm"
             if np.isfinite(row["lower"]):
                 rows[row["station"]] += f" ({row['lower']:.1f} to {row['upper']:.1f})"
-        first = shown.iloc[0]
+        first = self.headline.iloc[0]
         what = f"{first['period']:g}-year depth in {spell_minutes(first['minutes'])}"
         return f"Design for {self._sites_in_words()}: the {what}, from {self.windows}", rows
 

@@ -1,4 +1,7 @@
-"""Do a gauge's depths fit its maxima, does it belong with the others, and what must be said?"""
+"""The checks on a design, which fill `Design.stations`, and the warnings that follow from them.
+
+Do a gauge's depths fit its own annual maxima? Does its tail belong with the other gauges'?
+"""
 
 from typing import Any
 
@@ -7,34 +10,34 @@ import pandas as pd
 from scipy import special
 
 from tenaxlib._numerics.gev import from_gumbel
-from tenaxlib._numerics.resampling import draw_counts, resampled
+from tenaxlib._numerics.resampling import resampled
 from tenaxlib.analysis.depths import consistent, interpolated
-from tenaxlib.design_table.gauges import Gauge
-from tenaxlib.design_table.growth import Sample
-from tenaxlib.design_table.sites import Curves, Site
+from tenaxlib.design_table.durations import Curves
+from tenaxlib.design_table.gauges import Gauge, fitted_durations
+from tenaxlib.design_table.growth import RECORD, Sample, Site, YearDraws, draw_years
 from tenaxlib.errors import (
-    DataWarning,
     ExtrapolationWarning,
-    FitError,
     FitWarning,
     IntervalWarning,
     ShortRecordWarning,
     warn,
 )
-from tenaxlib.errors.checks import Flags, Floats
+from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.errors.text import counted, spell_minutes
 from tenaxlib.models.gev import estimate
 
-PERIOD = 10  # years: rare enough to matter, and common enough to be counted
-YEARLY_CHANCE = -np.expm1(-1 / PERIOD)  # that a year's maximum exceeds its depth
-UNLIKELY = 0.02  # the chance, at one duration, below which a count speaks against the table
+TEST_PERIOD = 10  # years: rare enough to matter, and common enough to be counted
+MOST_BENT = 0.03  # the share by which a depth may be moved for consistency without a warning
+_YEARLY_CHANCE = -np.expm1(-1 / TEST_PERIOD)  # that a year's maximum exceeds that period's depth
+_UNLIKELY = 0.02  # the chance, at one duration, below which a count speaks against the table
 _SIGNIFICANCE = 0.05  # the share of sound regions in which some gauge may be named a stranger
+_WIDEST_REACH = 2.5  # of an interval's upper end over its depth
 
 
-def described(curves: Curves, site: Site, gauge: Gauge | None = None) -> dict[str, Any]:
-    """The site's row, before the test of homogeneity."""
-    durations, unmended = curves.unmended(site)
-    mended = consistent(unmended[0], durations)
+def station_row(curves: Curves, site: Site, gauge: Gauge | None = None) -> dict[str, Any]:
+    """The site's row of `Design.stations`, before the test of belonging."""
+    durations, raw = curves.raw_log_depths(site)
+    log_depths = consistent(raw[RECORD], durations)
     latitude, longitude = site.location or (np.nan, np.nan)
     row = {
         "station": site.name,
@@ -49,47 +52,50 @@ def described(curves: Curves, site: Site, gauge: Gauge | None = None) -> dict[st
         "verdict": "no gauge",
         "verdict_minutes": np.nan,
         "exceeded": np.nan,
-        "bent": np.expm1(np.abs(mended - unmended[0]).max()),
+        "bent": np.expm1(np.abs(log_depths - raw[RECORD]).max()),
         "shrunk": np.expm1(np.mean(site.shrinkage)),
     }
     if gauge is None:
         return row
 
-    # The verdict is that of the worst duration.
-    own = gauge.durations
-    depths = np.exp(interpolated(mended[:, curves.periods == PERIOD], durations, own))
+    tested = log_depths[:, curves.periods == TEST_PERIOD]
+    depths = np.exp(interpolated(tested, durations, gauge.durations))
     exceeded = (gauge.maxima(curves.options.sliding) > depths).sum(axis=1)
-    years = len(gauge.years)
-    verdict = "fits" if years >= PERIOD else "too short to tell"
-    worst = exceeded.argmax()
-    if chance_of(exceeded.max(), years) < UNLIKELY and exceeded.max() > years * YEARLY_CHANCE:
-        verdict = "too low"
-    elif (
-        chance_of(exceeded.min(), years) < UNLIKELY and exceeded.mean() < years * YEARLY_CHANCE / 2
-    ):
-        verdict = "too high"
-        worst = exceeded.argmin()
-    row.update(verdict=verdict, verdict_minutes=own[worst] / 60, exceeded=exceeded[worst])
+    verdict, worst = _verdict(exceeded, len(gauge.years))
+    row["verdict"] = verdict
+    row["verdict_minutes"] = gauge.durations[worst] / 60
+    row["exceeded"] = exceeded[worst]
     return row
 
 
-def chance_of(exceeded: int, years: int) -> float:
-    """How likely a right depth is to be exceeded so often or more; or so seldom or less."""
-    at_most = special.bdtr(exceeded, years, YEARLY_CHANCE)
-    return float(min(at_most, special.bdtrc(exceeded - 1, years, YEARLY_CHANCE)))
+def _verdict(exceeded: Ints, years: int) -> tuple[str, int]:
+    """The verdict on the counts of exceedances by duration, and the position of the worst count."""
+    expected = years * _YEARLY_CHANCE
+    if _is_unlikely(exceeded.max(), years) and exceeded.max() > expected:
+        return "too low", int(exceeded.argmax())
+    if _is_unlikely(exceeded.min(), years) and exceeded.mean() < expected / 2:
+        return "too high", int(exceeded.argmin())
+    return "fits" if years >= TEST_PERIOD else "too short to tell", int(exceeded.argmax())
 
 
-def in_words(station: pd.Series) -> str:
+def _is_unlikely(exceeded: int, years: int) -> bool:
+    """Whether a right depth would seldom be exceeded so often, or so rarely."""
+    at_most = special.bdtr(exceeded, years, _YEARLY_CHANCE)
+    at_least = special.bdtrc(exceeded - 1, years, _YEARLY_CHANCE)
+    return min(at_most, at_least) < _UNLIKELY
+
+
+def verdict_in_words(station: pd.Series) -> str:
     """The verdict in a row of `Design.stations`."""
     if station["verdict"] == "no gauge":
         return "There is no gauge at this place, so no maxima test its depths."
     years = station["years"]
     if station["verdict"] == "too short to tell":
         return f"With {counted(years, 'year')}, {station.name} is too short to test its depths."
-    expected = years * YEARLY_CHANCE
+    expected = years * _YEARLY_CHANCE
     count = (
-        f"the {PERIOD}-year depth in {spell_minutes(station['verdict_minutes'])} was exceeded in "
-        f"{station['exceeded']:.0f} of {years} years, where {expected:.2g} are expected"
+        f"the {TEST_PERIOD}-year depth in {spell_minutes(station['verdict_minutes'])} was exceeded "
+        f"in {station['exceeded']:.0f} of {years} years, where {expected:.2g} are expected"
     )
     if station["verdict"] == "fits":
         return f"The depths fit the maxima at {station.name}: at worst, {count}."
@@ -101,81 +107,66 @@ def in_words(station: pd.Series) -> str:
     return f"The depths look too high at {station.name}: {count}."
 
 
-def gev_floor(curves: Curves, gauge: Gauge, rows: int) -> Floats:
-    """ln(depth) by a GEV of the gauge's own maxima, by row, duration from its step, and period.
+def gev_floor(curves: Curves, gauge: Gauge) -> Floats:
+    """ln(depth) by a GEV of the gauge's own maxima, and NaN where there is no fit.
 
-    It is NaN where there is no fit.
+    It is by replicate, fitted duration from the gauge's step up, and period.
     """
     gumbel = np.log(curves.periods)  # -ln(-ln G), for a depth that storms exceed once in a period
-    years = len(gauge.years)
-    counts = np.vstack(
-        [np.ones(years, dtype=int), draw_counts(years, rows - 1, curves.options.seed)]
-    )
+    counts = draw_years(
+        np.array(gauge.years), curves.options.replicates, curves.options.seed
+    ).counts
     levels = []
     for maxima in gauge.maxima(curves.options.sliding):
         location, scale, xi = estimate(resampled(maxima, counts), "l-moments").T[:, :, None]
         levels.append(location + scale * from_gumbel(gumbel, xi))
     log_levels = np.log(np.stack(levels, axis=1).clip(min=0.01))
-    return interpolated(log_levels, gauge.durations, curves.ladder[curves.ladder >= gauge.step])
+    measured = curves.durations[curves.durations >= gauge.step]
+    return interpolated(log_levels, gauge.durations, measured)
 
 
-def steepness(sample: Sample) -> Floats:
-    """ln of how far the heaviest event a year stands above the heaviest six, in each row."""
-    few, few_weights = sample.heaviest(1)
-    many, many_weights = sample.heaviest(6)
-    return np.log(few_weights @ np.log(few) - many_weights @ np.log(many))
-
-
-def with_homogeneity(stations: pd.DataFrame, steepnesses: Floats) -> pd.DataFrame:
-    """Do the gauges share one growth curve? Set the steepness of each one's tail against the rest.
-
-    `steepnesses` has a row for each gauge: the record's value, and then the replicates'.
-    """
-    if len(stations) == 1:
+def with_belonging(stations: pd.DataFrame, gauges: list[Gauge], draws: YearDraws) -> pd.DataFrame:
+    """Do the gauges share one growth curve? Set each one's steepness of tail against the rest."""
+    if len(gauges) == 1:
         return stations
+    coarsest_step = max(gauge.step for gauge in gauges)
+    common = np.array([each for each in fitted_durations(gauges) if each >= coarsest_step])
+    steepness = np.array([_tail_steepness(gauge, common, draws) for gauge in gauges])
     years = stations["years"].to_numpy(dtype=float)
     other_years = years.sum() - years
-    others = (years @ steepnesses - years[:, None] * steepnesses) / other_years[:, None]
-    gaps = steepnesses - others
-    # One gauge's replicates give only a rough variance. All of them give a good one, since it
-    # falls with the years of the gauge and of the rest in a known way.
-    size = 1 / years + 1 / other_years
-    variance = np.nanvar(gaps[:, 1:], axis=1) * years / (years - 1) / size
-    z = gaps[:, 0] / np.sqrt(np.average(variance, weights=years) * size)
-    tests = len(stations) if len(stations) > 2 else 1
-    freedom = (years - 1).sum() - (years.mean() - 1)
-    limit = special.stdtrit(freedom, 1 - _SIGNIFICANCE / 2 / tests)
+    of_the_others = (years @ steepness - years[:, None] * steepness) / other_years[:, None]
+    gaps = steepness - of_the_others
+    # One gauge's replicates give only a rough variance. All the gauges give a good one, since the
+    # variance falls with the years of the gauge and of the rest in a known way.
+    rough_variance = np.nanvar(gaps[:, 1:], axis=1) * years / (years - 1)
+    relative_variance = 1 / years + 1 / other_years
+    variance = relative_variance * np.average(rough_variance / relative_variance, weights=years)
+    z = gaps[:, RECORD] / np.sqrt(variance)
+    tests = len(gauges) if len(gauges) > 2 else 1  # two gauges give the same test twice
+    degrees_of_freedom = (years - 1).sum() - (years.mean() - 1)
+    limit = special.stdtrit(degrees_of_freedom, 1 - _SIGNIFICANCE / 2 / tests)
     return stations.assign(z=z, limit=limit, belongs=~(np.abs(z) > limit))
 
 
-# What the user of a design should act on.
+def _tail_steepness(gauge: Gauge, durations: Floats, draws: YearDraws) -> Floats:
+    """ln of how far the heaviest event a year stands above the heaviest six, by replicate.
 
-MOST_BENT = 0.03
-_WIDEST_REACH = 2.5  # of an interval's upper end over its depth
-
-
-def judge_failures(solved: Flags) -> None:
-    """`solved` is about the record's own fit, and then each replicate's."""
-    if not solved[0] or solved.mean() < 0.5:
-        raise FitError(
-            "The fit did not converge: the events do not pin its parameters down. Check the rain "
-            "and the temperature, or add neighbouring gauges."
-        )
-    if solved.mean() < 0.98:
-        warn(
-            IntervalWarning,
-            f"{np.sum(~solved)} of {len(solved) - 1} replicates failed and are left out, so the "
-            "intervals may be too narrow. Add neighbouring gauges.",
-        )
+    It is the mean over these `durations`.
+    """
+    steepness = []
+    for duration in gauge.events:
+        sample = Sample(gauge, duration, draws)
+        log_depth = np.log(sample.depth)
+        gap = sample.mean_of_heaviest(log_depth, 1) - sample.mean_of_heaviest(log_depth, 6)
+        steepness.append(np.log(gap))
+    return interpolated(np.array(steepness), gauge.durations, durations).mean(axis=0)
 
 
-def warn_of_skipped(skipped: dict[str, str]) -> None:
-    for station, reason in skipped.items():
-        warn(DataWarning, f"Skipped {station}: {reason}", [station])
+# The warnings.
 
 
 def warn_of_region(stations: pd.DataFrame, warming: bool) -> None:
-    """`stations` are those that share one curve."""
+    """Warn of a lone gauge, a stranger or a lack of temperatures in one region."""
     if len(stations) == 1:
         warn(
             ShortRecordWarning,
@@ -206,6 +197,7 @@ def warn_of_region(stations: pd.DataFrame, warming: bool) -> None:
 
 
 def warn_of_depths(stations: pd.DataFrame, table: pd.DataFrame) -> None:
+    """Warn of depths that were moved far for consistency, and of very wide intervals."""
     if stations["bent"].max() > MOST_BENT:
         warn(
             FitWarning,

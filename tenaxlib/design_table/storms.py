@@ -1,8 +1,10 @@
-"""Design storms: the rises of the depth-duration curve, step by step, in one of three orders."""
+"""What drainage programs take in place of a table: a design storm, or a formula for intensity.
+
+A storm is the rises of the depth-duration curve, step by step, in one of three orders.
+"""
 
 import numpy as np
 import pandas as pd
-import scipy
 from scipy import optimize, sparse
 
 from tenaxlib.errors import CrossingWarning, FitError, InputError, warn
@@ -30,7 +32,8 @@ def chicago_storm(
         The depth in mm for each duration, such as one column of `Idf.depths`. A duration is
         a length of time, such as "1h", or a number of minutes.
     step : str or timedelta, optional
-        It must divide every duration. The default is the longest step that does.
+        The length of each step, such as "5min". It must divide every duration. The default is the
+        longest step that does.
     peak : float
         When the peak comes, from 0 (the first step) to 1 (the last).
 
@@ -44,26 +47,30 @@ def chicago_storm(
     >>> tx.chicago_storm({"10min": 20, "20min": 26, "30min": 29}, peak=0.5).to_dict()
     {10.0: 3.0, 20.0: 20.0, 30.0: 6.0}
     """
-    steps, given, size = _in_steps(depths, step)
+    steps, given, step_seconds = _in_steps(depths, step)
     if not 0 <= check.number("peak", peak) <= 1:
         raise InputError(f"peak is {peak!r}. Give a fraction of the storm's length, from 0 to 1.")
 
     table = np.maximum.accumulate(given)
-    rain = _storm(steps, table, peak)
-    if rain is None and (rain := _storm(steps, table, round(peak))) is not None:
-        warn(
-            CrossingWarning,
-            f"No storm with its peak at {peak:g} has these depths, since they grow faster between "
-            f"long durations than between short ones. The peak is at {round(peak)} instead.",
-        )
+    rain = _nested_storm(steps, table, peak)
+    if rain is None:
+        # A peak at the start or the end of the storm allows more tables.
+        rain = _nested_storm(steps, table, round(peak))
+        if rain is not None:
+            warn(
+                CrossingWarning,
+                f"No storm with its peak at {peak:g} has these depths, since they grow faster "
+                "between long durations than between short ones. The peak is at "
+                f"{round(peak)} instead.",
+            )
     if rain is None:
         table = _concave(steps, table)
-        rain = _storm(steps, table, peak)
+        rain = _nested_storm(steps, table, peak)
     if rain is None:
         raise FitError("No storm was found for these depths. Check them, or use a longer step.")
     raised = [
         f"{spell(length)} from {old:.2f} to {new:.2f} mm"
-        for length, old, new in zip(steps * size, given, table, strict=True)
+        for length, old, new in zip(steps * step_seconds, given, table, strict=True)
         if new > old * (1 + 1e-9)
     ]
     if raised:
@@ -72,13 +79,15 @@ def chicago_storm(
             "No storm can have these depths, as they contradict each other. This one raises "
             f"{', '.join(raised)}. Check the table for curves that cross.",
         )
-    return _as_storm(rain, size)
+    return _as_storm(rain, step_seconds)
 
 
 def alternating_block_storm(depths: pd.Series, step: Duration | None = None) -> pd.Series:
     """The largest block in the middle, and the next ones to its right and its left by turns."""
-    blocks, size = _blocks(depths, step)
-    return _as_storm(np.concatenate([blocks[2::2][::-1], blocks[:1], blocks[1::2]]), size)
+    blocks, step_seconds = _blocks(depths, step)
+    before_peak = blocks[2::2][::-1]
+    after_peak = blocks[1::2]
+    return _as_storm(np.concatenate([before_peak, blocks[:1], after_peak]), step_seconds)
 
 
 def euler_storm(depths: pd.Series, step: Duration | None = None) -> pd.Series:
@@ -86,15 +95,15 @@ def euler_storm(depths: pd.Series, step: Duration | None = None) -> pd.Series:
 
     By DWA-A 118, the wettest block starts at 0.3 of the duration, rounded down to a whole step.
     """
-    blocks, size = _blocks(depths, step)
+    blocks, step_seconds = _blocks(depths, step)
     rising = 3 * len(blocks) // 10 + 1
-    return _as_storm(np.concatenate([blocks[:rising][::-1], blocks[rising:]]), size)
+    return _as_storm(np.concatenate([blocks[:rising][::-1], blocks[rising:]]), step_seconds)
 
 
 def _blocks(depths: pd.Series, step: Duration | None) -> tuple[Floats, int]:
     """The blocks from the largest to the smallest, and their length in seconds."""
-    steps, table, size = _in_steps(depths, step)
-    return np.sort(np.diff(_depth_curve(steps, table), prepend=0))[::-1], size
+    steps, table, step_seconds = _in_steps(depths, step)
+    return np.sort(np.diff(_depth_curve(steps, table), prepend=0))[::-1], step_seconds
 
 
 def _in_steps(
@@ -112,15 +121,15 @@ def _in_steps(
     lengths, order = np.unique(lengths, return_index=True)
     if (values <= 0).any() or lengths[0] < 1 or len(lengths) < len(values):
         raise InputError("Give each duration once, of a second or more, with a depth above zero.")
-    size = int(np.gcd.reduce(lengths)) if step is None else check.seconds("step", step)
-    if (lengths % size).any():
+    step_seconds = int(np.gcd.reduce(lengths)) if step is None else check.seconds("step", step)
+    if (lengths % step_seconds).any():
         raise InputError(
-            f"The step {spell(size)} does not divide every duration. Use "
+            f"The step {spell(step_seconds)} does not divide every duration. Use "
             f"{spell(np.gcd.reduce(lengths))}, or a whole fraction of it."
         )
-    if lengths[-1] // size > _MOST_STEPS:
+    if lengths[-1] // step_seconds > _MOST_STEPS:
         raise InputError(f"The storm would have over {_MOST_STEPS} steps. Use a longer step.")
-    return lengths // size, values[order], size
+    return lengths // step_seconds, values[order], step_seconds
 
 
 def _depth_curve(steps: Ints, table: Floats) -> Floats:
@@ -132,71 +141,80 @@ def _depth_curve(steps: Ints, table: Floats) -> Floats:
     return curve
 
 
-def _as_storm(rain: Floats, size: int) -> pd.Series:
-    ends = pd.Index(np.arange(1, len(rain) + 1) * size / 60, name="minutes")
+def _as_storm(rain: Floats, step_seconds: int) -> pd.Series:
+    ends = pd.Index(np.arange(1, len(rain) + 1) * step_seconds / 60, name="minutes")
     return pd.Series(rain, ends, name="depth")
 
 
-def _storm(steps: Ints, table: Floats, peak: float) -> Floats | None:
+def _nested_storm(steps: Ints, table: Floats, peak: float) -> Floats | None:
     """The rain in each step, or None if no storm with this peak has the table's depths."""
     count = np.arange(1, steps[-1] + 1)
     curve = _depth_curve(steps, table)
     # The window grows one step at a time, to the left or the right, and takes the curve's rise.
-    left = np.ceil(peak * (count - 1) - 0.5).astype(np.int64)  # its steps before the peak
-    opens = left[-1] - left
-    place = np.where(np.diff(left, prepend=0) > 0, opens, opens + count - 1)
+    before_peak = np.ceil(peak * (count - 1) - 0.5).astype(np.int64)
+    window_start = before_peak[-1] - before_peak
+    grew_left = np.diff(before_peak, prepend=0) > 0
+    new_step = np.where(grew_left, window_start, window_start + count - 1)
     rain = np.empty(len(count))
-    rain[place] = np.maximum(np.diff(curve, prepend=0), 0)
+    rain[new_step] = np.maximum(np.diff(curve, prepend=0), 0)
 
-    total = np.append(0, rain.cumsum())
-    wettest = np.array([(total[n:] - total[:-n]).max() for n in steps])
+    fallen = np.append(0, rain.cumsum())
+    wettest = np.array([(fallen[n:] - fallen[:-n]).max() for n in steps])
     if np.allclose(wettest, table, rtol=1e-10, atol=0):
         return rain
-    return _mended(rain / table[-1], steps, table / table[-1], opens[steps - 1], table[-1])
+    total = table[-1]
+    shares = _redistributed(rain / total, steps, table / total, window_start[steps - 1])
+    return None if shares is None else total * shares
 
 
-def _mended(rain: Floats, steps: Ints, table: Floats, opens: Ints, total: float) -> Floats | None:
+def _redistributed(rain: Floats, steps: Ints, table: Floats, window_starts: Ints) -> Floats | None:
     """Move rain until no window off the peak is too wet, by linear programming.
 
-    The unknowns are the running total and, for each step, how far it moves from `rain`. Any move
-    costs more the larger it is, which spreads the change over many steps.
+    The unknowns are the running total and, for each step, the cost of moving it from `rain`. The
+    cost grows about as the square of the move, which spreads the change over many steps.
     """
     count = len(rain)
 
     def windows(length: int) -> sparse.csr_array:
+        """The matrix that takes the running total to the depth in every window of this length."""
         shape = (count + 1 - length, count + 1)
         return sparse.diags_array([-1.0, 1.0], offsets=[0, length], shape=shape, format="csr")
 
-    one = windows(1)
-    cost = -sparse.eye_array(count)
-    # The cost is the largest of these tangents to a parabola in the move, relative to the step.
-    unit = np.maximum(rain, 1e-3 / count)
-    slopes = [sign * size for size in (0.02, 0.06, 0.2, 0.6, 2.0) for sign in (1, -1)]
-    rows = [[2 * s * one, cost] for s in slopes] + [[-one, None]]
-    limits = [2 * s * rain + s * s * unit for s in slopes] + [np.zeros(count)]
-    rows += [[windows(n), None] for n in steps]
-    limits += [np.full(count + 1 - n, depth) for n, depth in zip(steps, table, strict=True)]
-    nested = sparse.vstack([windows(n)[[first]] for n, first in zip(steps, opens, strict=True)])
-    found = scipy.optimize.linprog(
+    # Each step's cost lies above these tangents to a parabola in its move, relative to its rain.
+    rows = []
+    limits = []
+    scale = np.maximum(rain, 1e-3 / count)
+    for move in (0.02, -0.02, 0.06, -0.06, 0.2, -0.2, 0.6, -0.6, 2.0, -2.0):
+        rows.append([2 * move * windows(1), -sparse.eye_array(count)])
+        limits.append(2 * move * rain + move * move * scale)
+    # No step has negative rain, and no window more than the table's depth.
+    rows.append([-windows(1), None])
+    limits.append(np.zeros(count))
+    for length, depth in zip(steps, table, strict=True):
+        rows.append([windows(length), None])
+        limits.append(np.full(count + 1 - length, depth))
+    # The windows around the peak hold exactly the table's depths.
+    nested = [windows(length)[[start]] for length, start in zip(steps, window_starts, strict=True)]
+    found = optimize.linprog(
         np.append(np.zeros(count + 1), np.ones(count)),
         A_ub=sparse.block_array(rows),
         b_ub=np.concatenate(limits),
-        A_eq=sparse.hstack([nested, sparse.csr_array((len(steps), count))]),
+        A_eq=sparse.hstack([sparse.vstack(nested), sparse.csr_array((len(steps), count))]),
         b_eq=table,
         options={"primal_feasibility_tolerance": 1e-10},
     )
-    return total * np.maximum(np.diff(found.x[: count + 1]), 0) if found.success else None
+    return np.maximum(np.diff(found.x[: count + 1]), 0) if found.success else None
 
 
 def _concave(steps: Ints, table: Floats) -> Floats:
     """The lowest table, nowhere below this one, whose depth grows ever more slowly."""
     spans = np.diff(steps, prepend=0)
     rates = np.diff(table, prepend=0) / spans
-    falling = scipy.optimize.isotonic_regression(rates, weights=spans, increasing=False).x
+    falling = optimize.isotonic_regression(rates, weights=spans, increasing=False).x
     return (falling * spans).cumsum()
 
 
-# The formula i = a / (d + b)^c, which drainage programs take in place of a table.
+# The formula i = a / (d + b)^c.
 
 
 def intensity_formula(depths: pd.DataFrame) -> pd.DataFrame:
@@ -206,11 +224,11 @@ def intensity_formula(depths: pd.DataFrame) -> pd.DataFrame:
     is the largest relative difference from those depths. All are NaN with under three durations.
     """
     minutes = depths.index.to_numpy(float)
-    rows = [_fitted(minutes, 60 * depths[period].to_numpy() / minutes) for period in depths]
+    rows = [_fitted_formula(minutes, 60 * depths[period].to_numpy() / minutes) for period in depths]
     return pd.DataFrame(rows, depths.columns, ["a", "b", "c", "worst_error"])
 
 
-def _fitted(minutes: Floats, intensities: Floats) -> tuple[float, float, float, float]:
+def _fitted_formula(minutes: Floats, intensities: Floats) -> tuple[float, float, float, float]:
     """Least squares in ln i. For a given b, that is a straight line against ln(d + b)."""
     if len(minutes) < 3:
         return np.nan, np.nan, np.nan, np.nan

@@ -7,7 +7,7 @@ import pytest
 
 import tenaxlib as tx
 from studies.experiments.regions import HOURS, WORLDS, simulate_region
-from tenaxlib.design_table.index import shrinkage
+from tenaxlib.design_table.growth import shrinkage
 from tenaxlib.errors import quietly
 
 MODEL = WORLDS["b = 0"]

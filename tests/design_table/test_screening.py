@@ -1,12 +1,15 @@
 """One gauge must not spoil a region."""
 
+import threading
+
 import numpy as np
 import pytest
 
 import tenaxlib as tx
 from studies.experiments.regions import HOURS, WORLDS, simulate_region
 from tenaxlib._numerics.weibull import Tail
-from tenaxlib.errors import collected
+from tenaxlib.design_table.warming import log_factors
+from tenaxlib.errors import FitWarning, collected, warn
 
 MODEL = WORLDS["b = 0"]
 
@@ -87,6 +90,41 @@ def test_a_fit_that_fails_is_named(region, monkeypatch):
     monkeypatch.setattr(Tail, "log_depths", failing)
     huge = changed(region["3"], depth=lambda table: 100 * table["depth"])
     assert "The fit of huge failed" in heard(region | {"huge": huge})[1]
+
+
+def test_the_count_of_cores_changes_no_number_and_no_warning(monkeypatch):
+    """The longest duration is fitted first, and is held up until another has finished."""
+    gauges = simulate_region([MODEL] * 2, 8, 13)
+    del gauges["1"]["1h"]
+    threads = set()
+    overtaken = threading.Event()
+
+    def noisy_factors(tenax, dew_points, shifts, duration, replicates):
+        threads.add(threading.get_ident())
+        if duration == 86400:
+            assert overtaken.wait(60)
+        warn(FitWarning, f"A doubt at {duration} s.")
+        factors = log_factors(tenax, dew_points, shifts, duration, replicates)
+        overtaken.set()
+        return factors
+
+    def design_on(cores):
+        monkeypatch.setattr("tenaxlib.design_table.durations._usable_cores", lambda: cores)
+        threads.clear()
+        shares = []
+        with collected() as caught:
+            result = tx.design(gauges, warming=2, replicates=300, progress=shares.append)
+        assert sum(shares) == pytest.approx(1) and (len(threads) > 1) == (cores > 1)
+        return result.table, [str(warning) for warning in caught]
+
+    monkeypatch.setattr("tenaxlib.design_table.durations.log_factors", noisy_factors)
+    overtaken.set()
+    table, said = design_on(1)
+    assert said[:3] == [f"For {h}h: A doubt at {3600 * h} s." for h in (24, 6, 1)]
+    for cores in (2, 16):
+        overtaken.clear()
+        other_table, other_said = design_on(cores)
+        assert other_table.equals(table) and other_said == said
 
 
 def test_a_copy_is_skipped_though_it_has_fewer_years_and_comes_first(region):

@@ -10,7 +10,7 @@ import tenaxlib as tx
 from studies.experiments.regions import HOURS, WORLDS, annual, simulate_region
 from studies.recipes import design_sites
 from tenaxlib.cli import design_text
-from tenaxlib.design_table.sites import SLOPE_SCATTER
+from tenaxlib.design_table.durations import SLOPE_SCATTER
 from tenaxlib.design_table.stations import MOST_BENT
 from tenaxlib.errors import FitWarning, quietly
 from tenaxlib.errors.text import spell_minutes
