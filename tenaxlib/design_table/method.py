@@ -3,15 +3,15 @@
 First, `gauges.py` turns each record into its events by duration, and sets unsound data aside.
 Gauges that lie far apart form regions of their own. `_design_region` then takes the steps.
 
-1. Each gauge's index, shrunk towards the region's mean: `gauged_sites` in growth.py.
-2. The growth curve of each duration: `log_growth` in growth.py.
-3. Smooth over the durations, and make the table consistent: `smoothed_curves` and
-   `present_log_depths` in durations.py.
-4. Borrow the durations below a gauge's step: `slopes_to_borrow` in durations.py.
-5. The index of a place without a gauge: `site_between` in places.py, which `Design.at` calls.
-6. The factor for warming: `log_factors` and `future_depths` in warming.py.
-7. The bootstrap: `draw_years` in growth.py draws the replicates, which pass through all the steps
-   beside the record. `site_table` in table.py turns their spread into intervals.
+1. The index of each gauge, shrunk towards the region's mean: `gauged_sites` in growth.py.
+2. The growth curve of one duration: `log_growth` in growth.py.
+3. Across the durations: `smoothed_curves` in durations.py smooths the growth, and
+   `present_log_depths` makes a site's table consistent.
+4. Borrowing, below a gauge's step: `slopes_to_borrow` and `_borrowed_log_depths` in durations.py.
+5. A place without a gauge: `site_between` in places.py, which `Design.at` calls.
+6. Warming: `log_factors` and `future_depths` in warming.py.
+7. The intervals: `draw_years` in growth.py draws the bootstrap's replicates, which pass through all
+   the steps beside the record. `site_table` in table.py turns their spread into intervals.
 
 Last, `stations.py` tests each gauge against its own maxima and against the other gauges.
 """

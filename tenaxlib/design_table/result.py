@@ -181,7 +181,7 @@ class Design(Summarised):
 
     @property
     def notes(self) -> dict[str, tuple[str, ...]]:
-        """For each station, the sentences that say what was dropped, converted or counted as dry."""
+        """For each station, sentences on what was dropped, converted or counted as dry."""
         return {gauge.name: gauge.notes for gauge in self.gauges}
 
     @property
