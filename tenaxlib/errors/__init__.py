@@ -91,6 +91,11 @@ def note(message: str) -> None:
     warn(Note, message)
 
 
+def caution(message: str) -> None:
+    """Warn that something in the input was mended, guessed or looks wrong."""
+    warn(DataWarning, message)
+
+
 def pass_on(warning: TenaxWarning) -> None:
     """Give a warning to the innermost listener, or to Python if nobody is listening."""
     listeners = _listeners.get()

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from tenaxlib.errors import DataWarning, InputError, note, noted, warn
+from tenaxlib.errors import InputError, caution, note, noted
 from tenaxlib.errors.checks import Ints
 from tenaxlib.errors.text import agreeing, counted, option
 from tenaxlib.io import netcdf
@@ -104,17 +104,15 @@ def _frames(runs: list[Run]) -> dict[str, pd.DataFrame]:
         )
     lacking = [name for name in members if name not in complete]
     if lacking:
-        warn(
-            DataWarning,
+        caution(
             f"{counted(len(lacking), 'member', 'lack')} rain or temperature and "
-            f"{agreeing(len(lacking), 'were')} left out: {lacking}.",
+            f"{agreeing(len(lacking), 'were')} left out: {lacking}."
         )
     maxima = sum(TEMPERATURE not in held for held in complete.values())
     if maxima:
-        warn(
-            DataWarning,
+        caution(
             f"For {counted(maxima, 'member')} the daily maximum temperature (tasmax) stands in "
-            "for the daily mean (tas), which is absent. Maxima may warm and spread differently.",
+            "for the daily mean (tas), which is absent. Maxima may warm and spread differently."
         )
     return {name: _frame(held, name) for name, held in complete.items()}
 
@@ -155,20 +153,16 @@ def _frame(held: dict[str, list[Run]], name: str) -> pd.DataFrame:
         )
     too_light = rain.mean() < 0.25 or (rain.count() > 1000 and rain.max() < 8)
     if rain.count() > 300 and (too_light or rain.mean() > 15):
-        warn(
-            DataWarning,
+        caution(
             f"{name}: The rain averages {rain.mean():.2g} mm a day, and reaches {rain.max():.2g}. "
-            f"Check {option('rain_unit')}: ERA5's hourly tp, averaged by day, is in 'm/h'.",
+            f"Check {option('rain_unit')}: ERA5's hourly tp, averaged by day, is in 'm/h'."
         )
     negative = (rain < 0).sum()
     if negative:
         note(f"{name}: {counted(negative, 'slightly negative rain value', 'were')} set to zero.")
     missing = frame.isna().any(axis="columns").sum()
     if missing:
-        warn(
-            DataWarning,
-            f"{name}: {missing} of {len(frame)} days lack rain or temperature.",
-        )
+        caution(f"{name}: {missing} of {len(frame)} days lack rain or temperature.")
     days = frame.index.to_numpy(np.int64)
     dates = {"year": days // 10_000, "month": days // 100 % 100, "day": days % 100}
     values = {RAIN: rain.clip(lower=0).to_numpy(), TEMPERATURE: temperature.to_numpy()}

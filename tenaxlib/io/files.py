@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from tenaxlib.errors import DataWarning, InputError, Note, about, noted, warn
+from tenaxlib.errors import DataWarning, InputError, Note, about, caution, noted, warn
 from tenaxlib.errors.checks import Duration, seconds
 from tenaxlib.errors.text import option, spell
 from tenaxlib.io import zones
@@ -122,10 +122,7 @@ def assemble(pieces: list[Piece], options: Options, notes: list[str]) -> Record:
     models.require_one_run(pieces)
     settled = all(piece.series.index.tz and piece.provider != "GSDR" for piece in pieces)
     if (options.time_zone or options.temperature_time_zone) and settled:
-        warn(
-            DataWarning,
-            f"The files state their own time zone, so {option('time_zone')} was not used.",
-        )
+        caution(f"The files state their own time zone, so {option('time_zone')} was not used.")
     for k, piece in enumerate(pieces):
         with about(piece.file):
             pieces[k] = preparing.ordered(piece, options)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from tenaxlib.errors import DataWarning, InputError, Note, about, blaming, warn
+from tenaxlib.errors import DataWarning, InputError, Note, about, blaming, caution, warn
 from tenaxlib.errors.text import option
 from tenaxlib.io.options import DEW_POINT, EVERY_COLUMN, RAIN, TEMPERATURE, Options, require_rows
 from tenaxlib.io.piece import Piece
@@ -44,7 +44,7 @@ def read_each(
         for source, reason in passed_over:
             if len(passed_over) == len(data):
                 raise InputError(f"{source.name}: {reason}")
-            warn(DataWarning, f"{source.name}: It was passed over. {reason}")
+            caution(f"{source.name}: It was passed over. {reason}")
 
 
 def gather(files: Sequence[File], options: Options) -> list[Piece]:

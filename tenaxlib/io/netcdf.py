@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from tenaxlib._numerics.globe import kilometres
-from tenaxlib.errors import DataWarning, InputError, Note, warn
+from tenaxlib.errors import DataWarning, InputError, Note, caution, warn
 from tenaxlib.errors.checks import Ints, require_extra
 from tenaxlib.errors.text import counted, option
 from tenaxlib.io.options import RAIN, TEMPERATURE, require_rows
@@ -105,10 +105,9 @@ def question_places(locations: Mapping[str, tuple[float, float] | None]) -> None
     for (file, place), (other, there) in itertools.pairwise(known.items()):
         apart = kilometres([place], [there]).item()
         if apart > _NEIGHBOURS:
-            warn(
-                DataWarning,
+            caution(
                 f"{file} is at {place[0]:.2f}, {place[1]:.2f} and {other} at {there[0]:.2f}, "
-                f"{there[1]:.2f}, {apart:.0f} km away. Check that they are files of one place.",
+                f"{there[1]:.2f}, {apart:.0f} km away. Check that they are files of one place."
             )
             return
 
@@ -244,7 +243,7 @@ def _nearest(data: Any, variable: Any, space: list[str], point: Any) -> int:
         message += f" It has no data. The nearest that has is {where(place)}."
         if distance[place] > _FARTHEST:
             raise InputError(f"{message} That is too far. Give a file that covers the place.")
-        warn(DataWarning, f"{message} That one was used.")
+        caution(f"{message} That one was used.")
         return place
     warn(Note if is_grid or distance[place] < 100 else DataWarning, message)
     return place

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tenaxlib.errors import DataWarning, InputError, warn
+from tenaxlib.errors import InputError, caution
 from tenaxlib.io.options import Options
 from tenaxlib.io.tables.delimited import plain_rows
 from tenaxlib.io.tables.sources import open_all
@@ -33,10 +33,7 @@ def read_shifts(path: Path) -> pd.DataFrame:
         table = table.set_index("member")
     is_total = np.array([bool(re.fullmatch(_TOTAL, _label(name))) for name in table.index], bool)
     if is_total.any() and not is_total.all():
-        warn(
-            DataWarning,
-            f"The row {table.index[is_total][0]!r} of {path} is no member, and was left out.",
-        )
+        caution(f"The row {table.index[is_total][0]!r} of {path} is no member, and was left out.")
         table = table[~is_total]
     shifts = table.map(_number)
     _question_summaries(shifts, path)
@@ -79,8 +76,7 @@ def _question_summaries(shifts: pd.DataFrame, path: Path) -> None:
     if is_sum and (len(others) > 2 or shifts.index[-1] == ""):
         rows.append(shifts.index[-1])
     if rows:
-        warn(
-            DataWarning,
+        caution(
             f"The row {rows[0]!r} of {path} looks like a summary of the others, and counts as a "
-            "member. If it is none, delete it.",
+            "member. If it is none, delete it."
         )

@@ -10,7 +10,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from tenaxlib.errors import DataWarning, InputError, TenaxWarning, collected, noted, pass_on, warn
+from tenaxlib.errors import (
+    InputError,
+    TenaxWarning,
+    caution,
+    collected,
+    noted,
+    pass_on,
+)
 from tenaxlib.errors.checks import require_few
 from tenaxlib.errors.text import name_key
 from tenaxlib.events.durations import for_each
@@ -60,10 +67,9 @@ class Positions:
             if abs(north) <= 90 and abs(east) <= 360:
                 found.append((names, (north, east)))
             elif found or any(re.search(r"[\d?]", row[k]) for k in degrees):  # no row of units
-                warn(
-                    DataWarning,
+                caution(
                     f"The latitude and longitude of {row[columns[0]]} are not degrees: "
-                    f"{[row[k] for k in degrees]}. Give them as 52.1 and 5.18.",
+                    f"{[row[k] for k in degrees]}. Give them as 52.1 and 5.18."
                 )
         for column in range(len(columns)):
             places: dict[str, set[tuple[float, float]]] = {}

@@ -7,7 +7,7 @@ import zoneinfo
 import numpy as np
 import pandas as pd
 
-from tenaxlib.errors import DataWarning, InputError, note, warn
+from tenaxlib.errors import InputError, caution, note
 from tenaxlib.errors.text import agreeing, counted, option
 from tenaxlib.record.stamps import epoch_seconds
 
@@ -61,17 +61,15 @@ def to_utc(series: pd.Series, name: str) -> pd.Series:
     )
     lone = np.sum(~local[doubled].duplicated(keep=False) & ~second[doubled])
     if lone:
-        warn(
-            DataWarning,
+        caution(
             f"{counted(lone, f'{series.name} stamp')} in the doubled hour of daylight saving "
             f"{agreeing(lone, 'occur')} only once. They were taken as summer time, and the hour "
-            "after them is missing.",
+            "after them is missing."
         )
     if skipped.any():
-        warn(
-            DataWarning,
+        caution(
             f"{counted(skipped.sum(), 'empty row')} in the hour that {name} skips "
-            f"{agreeing(skipped.sum(), 'were')} left out.",
+            f"{agreeing(skipped.sum(), 'were')} left out."
         )
     return series.set_axis(index.as_unit("s"))[~skipped]
 
@@ -96,10 +94,9 @@ def question_clock(series: pd.Series) -> None:
             f"({counted(len(back), 'such hour')} in all). {_ADVICE}"
         )
     if len(ahead) and 4 * len(ahead) > np.sum(gaps == step + _HOUR):
-        warn(
-            DataWarning,
+        caution(
             f"The {series.name} lacks the hour after {ahead[0]}, as it does when daylight saving "
-            f"starts ({counted(len(ahead), 'such hour')} in all). {_ADVICE}",
+            f"starts ({counted(len(ahead), 'such hour')} in all). {_ADVICE}"
         )
 
 
@@ -109,9 +106,8 @@ def question_daily_cycle(temperature: pd.Series) -> None:
     means = sample.groupby(sample.index.hour).mean()
     enough = len(sample) > 1000 and len(means) >= 8 and means.max() - means.min() > 2
     if enough and not 10 <= means.idxmax() <= 18:
-        warn(
-            DataWarning,
+        caution(
             f"The temperature peaks at {means.idxmax()}:00, so its clock is not local time, and "
             "the rain comes from another file. To be sure that the two line up, give "
-            f"{option('time_zone')} and {option('temperature_time_zone')}.",
+            f"{option('time_zone')} and {option('temperature_time_zone')}."
         )

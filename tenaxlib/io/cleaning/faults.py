@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tenaxlib.errors import DataWarning, InputError, MissingDataWarning, note, warn
+from tenaxlib.errors import InputError, MissingDataWarning, caution, note, warn
 from tenaxlib.errors.checks import Flags, Floats, seconds
 from tenaxlib.errors.text import agreeing, counted, option, spell
 from tenaxlib.io.options import DROP_SUSPECT, KEEP_SUSPECT, Options
@@ -33,10 +33,9 @@ def without_traces(rain: pd.Series, unit: units.Unit) -> pd.Series:
     codes = np.unique(values[negative])
     if len(codes) != 1 or codes[0] * unit.factor < -0.26:
         return rain
-    warn(
-        DataWarning,
+    caution(
         f"The code {codes[0]:g}, in {counted(negative.sum(), 'step')}, was taken for a trace of "
-        f"rain, and so as dry. If it means 'missing', say so with {option('missing_values')}.",
+        f"rain, and so as dry. If it means 'missing', say so with {option('missing_values')}."
     )
     return rain.mask(negative, 0.0)
 
@@ -53,11 +52,10 @@ def question_period(header: str, step: int) -> None:
     """A header may outlive a resampling, so one that contradicts the rows is only questioned."""
     periods = units.periods(header)
     if periods and step not in periods:
-        warn(
-            DataWarning,
+        caution(
             f"{quality.cover_finding(f'By the header {header!r}', periods[0], step)} They were "
             f"taken for depths in {spell(step)} all the same. Choose another "
-            f"{option('rain_column')}, or confirm this one with {option('rain_unit')}.",
+            f"{option('rain_column')}, or confirm this one with {option('rain_unit')}."
         )
 
 
@@ -101,10 +99,9 @@ def checked_rain(rain: pd.Series, step: int, read_as: str | None, options: Optio
                 f"if not, {DROP_SUSPECT}."
             )
         elif suspect.kind == "drought" and not max_dry:
-            warn(
-                DataWarning,
+            caution(
                 f"{suspect.finding} So does a drought, and these steps were kept. To take them as "
-                f"missing, give {option('max_dry', suspect.setting)}.",
+                f"missing, give {option('max_dry', suspect.setting)}."
             )
     return rain
 
@@ -122,10 +119,7 @@ def _without_spikes(rain: pd.Series, step: int, most: float | None) -> pd.Series
                 f"{found} Check {option('rain_unit')} and {option('missing_values')}, or take "
                 f"them as missing with {option('max_rain')}."
             )
-        warn(
-            DataWarning,
-            f"{found} They were taken as missing; {option('max_rain')} sets this limit.",
-        )
+        caution(f"{found} They were taken as missing; {option('max_rain')} sets this limit.")
         return rain.mask(spikes)
     return rain
 
@@ -145,10 +139,9 @@ def plausible_temperature(series: pd.Series, stated: bool) -> pd.Series:
             f"marks for missing values with {option('missing_values')}."
         )
     if bad.any():
-        warn(
-            DataWarning,
+        caution(
             f"{counted(bad.sum(), f'{series.name} value')} {quality.OUTSIDE} "
-            f"{agreeing(bad.sum(), 'were')} taken as missing; {quality.first_of(series, bad)}.",
+            f"{agreeing(bad.sum(), 'were')} taken as missing; {quality.first_of(series, bad)}."
         )
         series = series.mask(bad)
     return quality.without_stuck_readings(series, f"Check {option('temperature_unit')}.")
@@ -159,10 +152,9 @@ def question_strays(series: pd.Series) -> None:
     time = epoch_seconds(series.index)
     for row in np.flatnonzero(np.diff(time) > 5 * quality.YEAR):
         if min(row + 1, len(time) - row - 1) <= 3 and len(time) > 20:
-            warn(
-                DataWarning,
+            caution(
                 f"The {series.name} jumps from {series.index[row]} to {series.index[row + 1]}, "
-                "with hardly a row on one side. Check that year.",
+                "with hardly a row on one side. Check that year."
             )
 
 
@@ -197,9 +189,7 @@ def thinned(rain: pd.Series, step: int, wanted: int) -> tuple[int, pd.Series]:
     window = quality.Rain(rain, step).window()
     if not window or wanted % window:
         return step, rain
-    warn(
-        DataWarning, f"The rain holds moving sums, so one value in every {spell(window)} was used."
-    )
+    caution(f"The rain holds moving sums, so one value in every {spell(window)} was used.")
     return window, rain[(epoch_seconds(rain.index) + step // 2) % window < step]
 
 
@@ -230,11 +220,10 @@ def differences(total: pd.Series, step: int | None) -> pd.Series:
         unknown[1:] |= (np.diff(epoch_seconds(total.index)) > step) & (depths[1:] != 0)
     unknown &= ~restarted
     depths = np.where(restarted, values, depths.clip(0))
-    warn(
-        DataWarning,
+    caution(
         f"The running total was turned into depths. {how}. Missing are the first step, "
         f"{unknown.sum()} that follow a gap or fall to more than zero, and {dropouts} in which "
-        "the counter drops out or jumps and then carries on.",
+        "the counter drops out or jumps and then carries on."
     )
     return pd.Series(np.where(unknown, np.nan, depths), total.index, name=total.name)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tenaxlib.errors import DataWarning, InputError, Note, note, warn
+from tenaxlib.errors import DataWarning, InputError, Note, caution, note, warn
 from tenaxlib.errors.text import agreeing, counted, option, spell
 from tenaxlib.io import zones
 from tenaxlib.io.cleaning import faults, steps
@@ -29,19 +29,15 @@ def ordered(piece: Piece, options: Options) -> Piece:
     if np.sum(gaps < 0) > np.sum(gaps > 0):
         series = series.iloc[::-1]
         gaps = -gaps[::-1]
-        warn(
-            DataWarning,
-            f"The {len(series)} {piece.role} rows run from newest to oldest, and were turned.",
-        )
+        caution(f"The {len(series)} {piece.role} rows run from newest to oldest, and were turned.")
     tips = piece.role == RAIN and (piece.wet_only or is_tip_log(series, options.cumulative))
     # Time goes back where one download is pasted below another, and by an hour each autumn.
     cuts = np.flatnonzero(gaps < -HOUR) + 1
     blocks = [series]
     if len(cuts):
-        warn(
-            DataWarning,
+        caution(
             f"The {piece.role} goes back in time in {counted(len(cuts), 'place')}, first from "
-            f"{series.index[cuts[0] - 1]} to {series.index[cuts[0]]}. The rows were sorted.",
+            f"{series.index[cuts[0] - 1]} to {series.index[cuts[0]]}. The rows were sorted."
         )
         blocks = [series.iloc[a:b] for a, b in itertools.pairwise([0, *cuts, len(series)])]
     if len(blocks) > _MOST_BLOCKS:
@@ -178,10 +174,9 @@ def one_station(pieces: list[Piece], options: Options) -> list[Piece]:
         used[role] = stations
     for role, stations in used.items():
         if stations and used[RAIN] and stations != used[RAIN]:
-            warn(
-                DataWarning,
+            caution(
                 f"The rain is from {used[RAIN][0]} and the {role} from {stations[0]}. Make sure "
-                "that the two stations are close together and at a similar height.",
+                "that the two stations are close together and at a similar height."
             )
     return kept
 
@@ -209,10 +204,9 @@ def merged(parts: Sequence[pd.Series], overlap: str | None) -> pd.Series:
         )
     if repeat.any():
         choice = f" {clash.sum()} differed, and the {overlap} was kept." * bool(clash.any())
-        warn(
-            DataWarning,
+        caution(
             f"The rows overlap from {whole.index[repeat.argmax()]}: "
-            f"{counted(repeat.sum(), f'{whole.name} row', 'were')} counted once.{choice}",
+            f"{counted(repeat.sum(), f'{whole.name} row', 'were')} counted once.{choice}"
         )
     return whole[~repeat]
 
@@ -242,11 +236,10 @@ def joined_rain(
     origin = 0 if result is None else int(epoch_seconds(result.index)[0])
     for own, series in reversed(by_step.items()):
         if own > step:
-            warn(
-                DataWarning,
+            caution(
                 f"{counted(len(series), 'rain row')} in steps of {spell(own)}, from "
                 f"{series.index[0]} to {series.index[-1]}, {agreeing(len(series), 'are')} too "
-                f"coarse for {spell(step)} and {agreeing(len(series), 'were')} left out.",
+                f"coarse for {spell(step)} and {agreeing(len(series), 'were')} left out."
             )
         elif own < step:
             sums = steps.summed(series, own, step, origin)
@@ -271,27 +264,24 @@ def joined_readings(parts: list[pd.Series], overlap: str | None) -> pd.Series:
     for spacing, coarse in zip(found[1:], groups[1:], strict=True):
         days = [np.unique(epoch_seconds(s.dropna().index) // 86400) for s in (coarse, result)]
         if np.isin(days[0], days[1]).mean() > 0.99:
-            warn(
-                DataWarning,
+            caution(
                 f"{counted(len(coarse), f'{coarse.name} reading')} {spell(spacing)} apart "
-                f"{agreeing(len(coarse), 'were')} left out, since finer ones cover the same days.",
+                f"{agreeing(len(coarse), 'were')} left out, since finer ones cover the same days."
             )
             continue
         if spacing > 3600:  # thinning so far would spoil the better part
             extra = coarse[~np.isin(epoch_seconds(coarse.index) // 86400, days[1])]
-            warn(
-                DataWarning,
+            caution(
                 f"The {coarse.name}'s step changes: {counted(len(extra), 'reading')} "
                 f"{spell(spacing)} apart {agreeing(len(extra), 'fill')} the days without finer "
-                f"ones, and the others were left out.",
+                f"ones, and the others were left out."
             )
             result = merged([result, extra], "first")
             continue
         on_grid = (epoch_seconds(result.index) - epoch_seconds(coarse.index)[0]) % spacing == 0
-        warn(
-            DataWarning,
+        caution(
             f"The {coarse.name}'s step changes, so it was thinned to {spell(spacing)} throughout: "
-            f"{counted(np.sum(~on_grid), 'reading', 'were')} left out.",
+            f"{counted(np.sum(~on_grid), 'reading', 'were')} left out."
         )
         result = merged([coarse, result[on_grid]], "first")
     return result

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tenaxlib.errors import DataWarning, InputError, warn
+from tenaxlib.errors import InputError, caution
 from tenaxlib.errors.checks import Flags, Floats, Ints
 from tenaxlib.errors.text import agreeing, counted, option, spell
 from tenaxlib.io.options import Options, require_rows
@@ -34,11 +34,10 @@ def stretches(series: pd.Series, stamp: str, wanted: int | None) -> list[tuple[i
     coarse = steps > finest
     if coarse.any() and wanted not in steps and _are_gaps(steps, (ends - starts) * steps):
         first, last = series.index[present[[starts[coarse][0], ends[coarse][-1]]]]
-        warn(
-            DataWarning,
+        caution(
             f"At times from {first} to {last} the rain has a value only every "
             f"{spell(steps.max())}. The steps between were taken as missing. If those values are "
-            f"totals over that time, {option('step', spell(finest))} leaves them out.",
+            f"totals over that time, {option('step', spell(finest))} leaves them out."
         )
         time = epoch_seconds(series.index)
         every = np.union1d(time, np.arange(time[present[0]], time[-1], finest))
@@ -66,10 +65,9 @@ def without_padding(series: pd.Series, step: int) -> pd.Series:
     padding = rows[(time[rows] - time[empty.argmin()]) % step != 0]
     if not len(padding):
         return series
-    warn(
-        DataWarning,
+    caution(
         f"{counted(len(padding), 'empty row')} between values {spell(step)} apart "
-        f"{agreeing(len(padding), 'were')} left out.",
+        f"{agreeing(len(padding), 'were')} left out."
     )
     return series.iloc[np.delete(np.arange(len(series)), padding)]
 
@@ -84,18 +82,16 @@ def summed(series: pd.Series, step: int, longer: int, origin: int) -> pd.Series:
         )
     late = (time - origin + step // 2) % step - step // 2
     if late.any():
-        warn(
-            DataWarning,
+        caution(
             f"The rain's stamps lie up to {np.abs(late).max()} s off the steps of "
-            f"{spell(longer)}. Each was moved to the nearest {spell(step)} before summing.",
+            f"{spell(longer)}. Each was moved to the nearest {spell(step)} before summing."
         )
     groups = series.groupby(_step_ends(time - late, longer, origin))
     sums = groups.sum(min_count=longer // step).round(8)
-    warn(
-        DataWarning,
+    caution(
         f"{counted(len(series), 'rain step')} of {spell(step)} {agreeing(len(series), 'were')} "
         f"summed to {len(sums)} of {spell(longer)}; {sums.isna().sum()} of these are incomplete "
-        "and count as missing.",
+        "and count as missing."
     )
     return sums.set_axis(from_epoch_seconds(sums.index.to_numpy(), series.index))
 
@@ -119,11 +115,10 @@ def filled(series: pd.Series, stamp: str, wanted: int | None) -> tuple[int, pd.S
     require_rows(count := int(ends[-1] - ends[0]) // step + 1)
     depths = np.bincount((ends - ends[0]) // step, series.to_numpy()).round(8)
     listed = len(np.unique(ends))
-    warn(
-        DataWarning,
+    caution(
         f"{counted(count - listed, 'step')} of {spell(step)} that the log leaves out "
         f"{agreeing(count - listed, 'were')} taken as dry, and its {counted(len(time), 'row')} "
-        f"{agreeing(len(time), 'fill')} the other {listed}. An outage now looks like dry weather.",
+        f"{agreeing(len(time), 'fill')} the other {listed}. An outage now looks like dry weather."
     )
     index = from_epoch_seconds(ends[0] + step * np.arange(count), series.index)
     return step, pd.Series(depths, index, name=series.name)
@@ -164,8 +159,7 @@ def snapped(series: pd.Series, are_depths: bool = True) -> pd.Series:
     if not (is_near or keeps_step) or changes_step or shared > len(time) / 100:
         return series
     fate = "added to" if are_depths else "used in place of"
-    warn(
-        DataWarning,
+    caution(
         f"{counted(np.count_nonzero(late), f'{series.name} stamp')} lay up to "
         f"{np.abs(late).max()} s off the steps of {spell(step)}. Each was moved to the nearest "
         "step." + f" {shared} met another row there, and were {fate} it." * bool(shared),
@@ -211,10 +205,9 @@ def without_special_reports(rain: pd.Series, options: Options) -> pd.Series:
             f"holds the rain since the row before, give {option('step', '1h')} and "
             f"{option('dry_steps', 'absent')}."
         )
-    warn(
-        DataWarning,
+    caution(
         f"{counted(np.sum(~routine), 'report')} between the hourly ones held the rain "
-        "so far in the hour, as an airport's do. Only the hourly ones were used.",
+        "so far in the hour, as an airport's do. Only the hourly ones were used."
     )
     return rain[routine]
 

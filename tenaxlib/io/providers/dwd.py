@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from tenaxlib.errors import DataWarning, note, warn
+from tenaxlib.errors import caution, note
 from tenaxlib.errors.checks import Flags
 from tenaxlib.errors.text import agreeing, counted, option
 from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE
@@ -107,18 +107,16 @@ def _in_mez(
             zones[named.pop()] |= within
     unsure = np.sum(zones["unsure"] & ~zones["UTC"])
     if unsure:
-        warn(
-            DataWarning,
+        caution(
             f"For {counted(unsure, 'stamp')} the metadata say 'in MEZ', and we followed them. "
             "Unlike 'MEZ (MD)', that label is reported to be unreliable, so these may be an hour "
-            "early. It changes no depth, and an event's 24-hour temperature hardly at all.",
+            "early. It changes no depth, and an event's 24-hour temperature hardly at all."
         )
     unknown = np.sum((days < 2000_00_00) & ~zones["MEZ"] & ~zones["UTC"])
     if unknown:
-        warn(
-            DataWarning,
+        caution(
             f"{counted(unknown, 'stamp')} before 2000 {agreeing(unknown, 'were')} taken as UTC, "
             "but DWD's older hourly data may be in MEZ, an hour ahead. Give the zip archive, "
-            "whose metadata say which.",
+            "whose metadata say which."
         )
     return zones["MEZ"] & ~zones["UTC"]

@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from tenaxlib.errors import DataWarning, InputError, MissingDataWarning, note, quietly, warn
+from tenaxlib.errors import (
+    InputError,
+    MissingDataWarning,
+    caution,
+    note,
+    quietly,
+    warn,
+)
 from tenaxlib.errors.checks import Floats
 from tenaxlib.errors.text import counted, option
 from tenaxlib.io.options import EVERY_COLUMN, KEEP_SUSPECT, RAIN, TEMPERATURE
@@ -66,10 +73,9 @@ def read(source: Source) -> list[Piece]:
     heading = units.plain(" ".join(clock))
     stamp = next((name for name, words in _STAMPS.items() if re.search(words, heading)), None)
     if stamp and RAIN in chosen and not options.stamp:
-        warn(
-            DataWarning,
+        caution(
             f"The stamps were taken to {_MEANS[stamp]} their steps, as {clock[-1]!r} suggests. "
-            f"Confirm or correct this with {option('stamp')}.",
+            f"Confirm or correct this with {option('stamp')}."
         )
     if not stamp and re.search(_IMERG, chosen.get(RAIN, "")):
         stamp = "start"
@@ -153,10 +159,9 @@ def settled(
     """Let the values decide what the header leaves open."""
     if unit and unit.tip != 1 and not unit.per and (data % 1 > 0).any():
         # Counts are whole numbers, so the header gave the bucket's size and not the unit.
-        warn(
-            DataWarning,
+        caution(
             f"{header!r} does not hold whole counts of {unit.name}, so that was taken for its "
-            f"resolution. Confirm or correct this with {option('rain_unit')}.",
+            f"resolution. Confirm or correct this with {option('rain_unit')}."
         )
         return units.Unit(unit.name.split()[-1], unit.factor / unit.tip)
     if unit and unit.doubtful and np.mean(data > 55) < 0.001:
@@ -183,9 +188,9 @@ def _with_showers(source: Source, header: str, unit: units.Unit, rain: Floats) -
             continue
         finding = f"{other!r} holds showers that are not in {header!r}."
         if source.options.rain_column or own.per != unit.per:
-            warn(DataWarning, f"{finding} They were left out. Name a column with all the rain.")
+            caution(f"{finding} They were left out. Name a column with all the rain.")
         else:
-            warn(DataWarning, f"{finding} The two were added; {option('rain_column')} reads one.")
+            caution(f"{finding} The two were added; {option('rain_column')} reads one.")
             rain = (rain + showers).round(8)
     return rain
 
@@ -211,12 +216,11 @@ def _by_quality(source: Source, header: str, role: str, values: Floats) -> Float
         rare = np.bincount(rows[wet], minlength=len(codes)) < wet.sum() / 5
         unknown = (rare & ~rejects & ~accepts)[rows] & wet
         if role == RAIN and unknown.any():
-            warn(
-                DataWarning,
+            caution(
                 f"The quality column {other!r} marks {counted(unknown.sum(), 'value')} of "
                 f"{header!r}, up to {values[unknown].max():g}, with the rare codes "
                 f"{list(codes[np.unique(rows[unknown])][:5])}. Their meaning is not known, so "
-                "the values were kept. Empty the cells that they reject.",
+                "the values were kept. Empty the cells that they reject."
             )
     return values
 
@@ -271,7 +275,7 @@ def column(source: Source, header: str, role: str, unit: units.Unit | None) -> F
     if role == RAIN and options.dry_steps == "empty":
         empty = 0.0
         count = np.sum(source.table.labels(header).str.strip("-–—") == "")
-        warn(DataWarning, f"{counted(count, 'empty rain cell', 'were')} taken as dry.")
+        caution(f"{counted(count, 'empty rain cell', 'were')} taken as dry.")
     codes = [*CODES, *(() if options.cumulative and role == RAIN else HIGH_CODES)]
     if unit and unit.factor < 0.2:  # in tenths, -99 is a frost and 999 a downpour
         codes = [code for code in codes if code not in (-99, 999)]
@@ -290,10 +294,9 @@ def _guess(source: Source, others: list[str]) -> dict[str, str]:
         role = RAIN if 2 * np.sum(data == 0) > len(data) else TEMPERATURE
         plausible = role == RAIN or (len(data) and data.min() > -60 and 5 < data.max() < 50)
         if plausible and role not in source.options.columns:
-            warn(
-                DataWarning,
+            caution(
                 f"Column {others[0]!r} was taken for the {role}, judging by its values. "
-                f"Confirm or correct this with {option(role + ' column')}.",
+                f"Confirm or correct this with {option(role + ' column')}."
             )
             return {role: others[0]}
     raise NotARecord(

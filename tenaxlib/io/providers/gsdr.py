@@ -6,7 +6,7 @@ import re
 import pandas as pd
 import pyarrow as pa
 
-from tenaxlib.errors import DataWarning, InputError, note, warn
+from tenaxlib.errors import InputError, caution, note
 from tenaxlib.errors import checks as check
 from tenaxlib.errors.text import option
 from tenaxlib.io import options, zones
@@ -67,10 +67,9 @@ def _in_utc(index: pd.DatetimeIndex, zone: str, source: Source) -> pd.DatetimeIn
     try:
         clock = zones.named(re.sub(r"\s+", "", zone))
     except InputError:
-        warn(
-            DataWarning,
+        caution(
             f"The header's time zone, {zone!r}, is not known, so the stamps were left as they "
-            f"are. To line them up with another file, give {option('time_zone')}.",
+            f"are. To line them up with another file, give {option('time_zone')}."
         )
         return index
     days = (datetime.datetime(index[0].year, month, 15) for month in (1, 7))

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from tenaxlib.errors import DataWarning, InputError, warn
+from tenaxlib.errors import InputError, caution
 from tenaxlib.errors.text import option
 from tenaxlib.io.options import RAIN, ROLES
 from tenaxlib.io.piece import Piece
@@ -91,7 +91,7 @@ class Layout:
             alike = source.table.matching(pattern)
             if len(alike) > 1:
                 choice = option(role + " column")
-                warn(DataWarning, f"Of {alike}, the first was used. {choice} chooses.")
+                caution(f"Of {alike}, the first was used. {choice} chooses.")
             if alike:
                 return alike[0]
         return None

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from tenaxlib.errors import DataWarning, note, warn
+from tenaxlib.errors import caution, note
 from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE
 from tenaxlib.io.piece import Piece, split
 from tenaxlib.io.tables import times
@@ -60,7 +60,7 @@ def read(source: Source) -> list[Piece]:
         try:
             pieces += _read_block(block)
         except NotARecord as error:
-            warn(DataWarning, f"The block that starts {block.head[:40]!r} was left out. {error}")
+            caution(f"The block that starts {block.head[:40]!r} was left out. {error}")
     return pieces
 
 

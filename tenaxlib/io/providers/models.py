@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import cast
 
-from tenaxlib.errors import DataWarning, note, warn
+from tenaxlib.errors import caution, note
 from tenaxlib.errors.text import option, renamed_options
 from tenaxlib.io import netcdf
 from tenaxlib.io.options import RAIN, TEMPERATURE
@@ -35,10 +35,9 @@ def read(source: Source) -> list[Piece]:
                 )
             note(f"{name} was read in {field.unit.name}.")
             if field.unit is STANDARD and role == RAIN:
-                warn(
-                    DataWarning,
+                caution(
                     f"{name} states no unit, and was read as mm in each step. If it is a rate, "
-                    f"give {option('rain_unit', 'mm/h')}; 'mm' confirms it.",
+                    f"give {option('rain_unit', 'mm/h')}; 'mm' confirms it."
                 )
             series = cf.on_real_dates(field, field.converted(variable.to_numpy())).rename(role)
             series = series.tz_localize("UTC")

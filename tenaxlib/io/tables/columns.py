@@ -1,12 +1,11 @@
 """Decide from their headers which columns hold the time, the rain and the temperature."""
 
-import functools
 import re
 
 from tenaxlib.errors import InputError
 from tenaxlib.errors.text import option
 from tenaxlib.io.options import DEW_POINT, RAIN, ROLES, TEMPERATURE, Options
-from tenaxlib.io.tables.table import Table
+from tenaxlib.io.tables.table import NotARecord, Table
 from tenaxlib.record.units import periods, plain
 
 
@@ -57,22 +56,22 @@ _LESSER = r"\b(hi|high|low|inside|rate|intensity)\b|^in\b"
 _STATION = r"(stations?|stn|site|gauge)( ?(id|name|no|nr|number|code|abbr))?"
 
 
-@functools.lru_cache(4096)
 def words(header: str) -> frozenset[str]:
     text = plain(header)
     return frozenset(re.findall(r"[a-z0-9]+", text) + re.findall(r"[a-z]{3,}", header.lower()))
 
 
 def _bare(header: str) -> str:
+    """The header without the unit in brackets after it."""
     return re.sub(r"\s*[(\[].*", "", plain(header))
 
 
 def role(header: str) -> str | None:
     """What a header says that its column holds."""
     found = words(header)
-    excused = {"min"} if re.search(r"(\d|/) ?min", plain(header)) else set()
-    excused |= {"bulb"} if "dry" in found else set()
-    if found & _NOT_A_READING - excused - ({"surface"} if "air" in found else set()):
+    is_period = re.search(r"(\d|/) ?min", plain(header))  # '10 min' is no minimum
+    excused = {"min": is_period, "bulb": "dry" in found, "surface": "air" in found}
+    if any(not excused.get(word) for word in found & _NOT_A_READING):
         return None
     is_air = "air" in found and found & {"t", "tc", "tf"}
     is_dry_bulb = {"dry", "bulb"} <= found and not found & _WORDS[DEW_POINT]
@@ -94,12 +93,9 @@ def is_time(header: str) -> bool:
 
 
 def is_known(header: str, options: Options) -> bool:
-    named = [
-        *(options.time_column or "").split(","),
-        options.station_column,
-        *options.columns.values(),
-    ]
-    named = [name for name in named if name]
+    """Whether the user has named this header, or its meaning is plain."""
+    time_columns = (options.time_column or "").split(",")
+    named = filter(None, [*time_columns, options.station_column, *options.columns.values()])
     return header in named or is_time(header) or bool(role(header) or part(header))
 
 
@@ -119,6 +115,14 @@ def if_garbled(names: list[str]) -> str:
     """Advice to add where names with other letters than English ones are not found."""
     advice = f" If the headers are in another alphabet, name their {option('encoding')}."
     return "" if "".join(names).isascii() else advice
+
+
+def unrecognised(headers: list[str], advice: str = "") -> NotARecord:
+    """The error for a table in which no column is known."""
+    return NotARecord(
+        f"None of the columns {headers} is recognised as rain or temperature. Name them with "
+        f"{option('rain_column')} and {option('temperature_column')}.{advice}{if_garbled(headers)}"
+    )
 
 
 def _is_lesser(header: str, step: int | None) -> bool:

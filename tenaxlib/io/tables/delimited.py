@@ -3,15 +3,16 @@
 import csv
 import itertools
 import re
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
 
-from tenaxlib.errors import DataWarning, InputError, warn
-from tenaxlib.errors.text import agreeing, counted
+from tenaxlib.errors import InputError, caution
+from tenaxlib.errors.text import counted
 from tenaxlib.io.options import Options, require_rows
 from tenaxlib.io.tables import columns
 from tenaxlib.io.tables.table import NotARecord, Table, as_text
@@ -28,9 +29,10 @@ Row = list[str]
 
 
 def read(text: bytes, options: Options) -> Table:
+    """Find the layout in the first lines, and then let Arrow split all the rows."""
     require_rows(text.count(b"\n"))
     text = _without_ruler(text)
-    if b'"' in text:
+    if b'"' in text:  # the search is slow, and most files have no quotes
         text = _TWO_LINES.sub(_on_one_line, text)
     raw = text[:1_000_000].split(b"\n", _SAMPLE)[:_SAMPLE]
     lines = [line[:50_000].decode(errors="ignore") for line in raw]
@@ -38,7 +40,7 @@ def read(text: bytes, options: Options) -> Table:
     separator, first = _layout(split)
     rows = split[separator]
     header, start, names = _header(rows, first, options)
-    if header and len(set(names)) < len(names):
+    if header:
         names = _with_upper_line(names, lines[header - 1], lines[header], separator)
     body = text[sum(len(line) + 1 for line in raw[:start]) :]
     if separator == " ":
@@ -58,7 +60,7 @@ def from_rows(rows: list[Row], options: Options) -> Table:
     _, first = _layout({"\t": rows[:_SAMPLE]})
     header, start, names = _header(rows, first, options)
     title = ["\t".join(row) for row in rows[:header]]
-    if header and len(set(names)) < len(names):
+    if header:
         names = _with_upper_line(names, title[-1], "", "\t")
     cells = [pa.array(column, pa.string()) for column in zip(*rows[start:], strict=True)]
     return _table(names, cells, title)
@@ -78,14 +80,18 @@ def _on_one_line(cell: re.Match[bytes]) -> bytes:
 
 
 def plain_rows(lines: list[str]) -> list[Row]:
-    """The rows that are not blank, for a small table whose first line shows its separator."""
+    """The rows of a small table, whose first line shows its separator.
+
+    Blank rows are left out. Short rows are padded, since a spreadsheet may drop their empty cells.
+    """
     header = next((line for line in lines if line.strip()), "")
     separator = next((mark for mark in "\t;" if mark in header), ",")
     try:
         rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
     except csv.Error as error:
         raise InputError(f"It is no CSV file ({error}). Save it as one.") from None
-    return [[cell.strip() for cell in row] for row in rows if "".join(row).strip()]
+    rows = [[cell.strip() for cell in row] for row in rows if "".join(row).strip()]
+    return [row + [""] * (len(rows[0]) - len(row)) for row in rows]
 
 
 def _without_ruler(text: bytes) -> bytes:
@@ -106,64 +112,67 @@ def _fields(line: str, separator: str) -> Row:
     return [field.strip() for field in fields]
 
 
+def _has_date(row: Sequence[str]) -> bool:
+    return any(map(DATE_LIKE.match, row))
+
+
 def _is_dated(row: Row) -> bool:
-    dated = [bool(DATE_LIKE.match(field)) for field in row]
-    others = (field for field, date in zip(row, dated, strict=True) if not date)
-    return any(dated) and any(_NUMBER.fullmatch(field) or not field for field in others)
+    """Whether a row has a date, and beside it a number or an empty cell."""
+    others = [field for field in row if not DATE_LIKE.match(field)]
+    return len(others) < len(row) and any(_NUMBER.fullmatch(f) or not f for f in others)
 
 
 def _is_numeric(row: Row) -> bool:
     return sum(bool(_NUMBER.fullmatch(field)) for field in row) > max(1, sum(map(bool, row)) / 2)
 
 
-def _has_number(row: Row) -> bool:
-    return len(row) > 1 and any(_NUMBER.fullmatch(field) for field in row[1:])
+def _is_data(row: Row) -> bool:
+    return _has_date(row) or _is_numeric(row)
+
+
+def _has_value(row: Row) -> bool:
+    """Whether a number follows the first field."""
+    return any(map(_NUMBER.fullmatch, row[1:]))
 
 
 def _layout(split: dict[str, list[Row]]) -> tuple[str, int]:
-    """Of the separators that split the lines, the best; and a line where the rows have begun."""
-    tests: list[Callable[[Row], bool]] = [_is_dated, _is_numeric, _has_number]
+    """Of the separators that split the lines, the best; and a line where the rows have begun.
+
+    The best gives a run of lines that look like data, by the strictest test that finds one.
+    """
     found = []
-    for test, (separator, rows) in itertools.product(tests, split.items()):
-        filled = [k for k, row in enumerate(rows) if any(row)]
-        groups = itertools.groupby(filled, [test(row) for row in rows].__getitem__)
-        runs = [list(run) for is_data, run in groups if is_data]
+    for test, separator in itertools.product((_is_dated, _is_numeric, _has_value), split):
+        rows = split[separator]
+        is_data = {k: test(row) for k, row in enumerate(rows) if any(row)}
+        runs = [list(run) for passed, run in itertools.groupby(is_data, is_data.get) if passed]
         if runs and not (separator == " " and re.search("[;|]", "".join(rows[runs[-1][0]]))):
             length = min(_RUN, max(map(len, runs)))
-            found.append((length, separator, next(r[0] for r in runs if len(r) >= length)))
+            found.append((length, separator, next(run[0] for run in runs if len(run) >= length)))
+            if length == _RUN:  # no later run can be longer
+                break
     if not found:
-        raise NotARecord(
-            "No data rows with a time and a value were found. Check that the export is complete, "
-            "and that it looks like 'time,rain' above '2020-06-30 14:10,1.2'."
-        )
+        raise NotARecord("No data rows, such as '2020-06-30 14:10,1.2', were found in the file.")
     longest = max(length for length, *_ in found)
-    _, separator, first = next(f for f in found if 2 * f[0] >= longest)
-    return separator, first
+    return next((separator, first) for length, separator, first in found if 2 * length >= longest)
 
 
 def _header(rows: list[Row], first: int, options: Options) -> tuple[int, int, Row]:
     """The header's line, the first line after it and its rows of units, and the names."""
     width = len(rows[first])
-    above = [
-        k
-        for k in range(first - 1, -1, -1)
-        if any(rows[k][1:]) and not any(map(DATE_LIKE.match, rows[k])) and not _is_numeric(rows[k])
-    ][:4]
-    if not above:
-        start = next(
-            k for k, row in enumerate(rows) if k == first or any(map(DATE_LIKE.match, row))
-        )
+    worded = [k for k in range(first) if any(rows[k][1:]) and not _is_data(rows[k])]
+    if not worded:  # without a header, the columns are numbered
+        start = next((k for k in range(first) if _has_date(rows[k])), first)
         return start, start, [str(k + 1) for k in range(width)]
 
     def score(k: int) -> tuple[bool, int]:
         names = [name for name in rows[k] if columns.is_known(name, options)]
         return len(rows[k]) >= width - 1 and bool(names), len(names)
 
-    header = max(above, key=score)  # the nearest on a tie
+    header = max(reversed(worded[-4:]), key=score)  # the nearest to the rows on a tie
     names = [name.lstrip("#").strip() or name for name in rows[header]]
     start = header + 1
-    while start < first and not any(
-        _NUMBER.fullmatch(f) or DATE_LIKE.match(f) for f in rows[start]
+    while start < first and not (
+        _has_date(rows[start]) or any(map(_NUMBER.fullmatch, rows[start]))
     ):
         if any(rows[start][1:]) and len(rows[start]) == len(names):
             units = (unit.strip("#()[]- ") for unit in rows[start])
@@ -182,7 +191,7 @@ def _with_upper_line(names: Row, upper: str, lower: str, separator: str) -> Row:
         tops = [""] * len(middles)
         for word in re.finditer(r"\S+", upper):
             tops[np.abs(middles - sum(word.span())).argmin()] += " " + word[0]
-    if len(tops) < len(names) or sum(map(bool, tops)) < 2:
+    if len(set(names)) == len(names) or len(tops) < len(names) or sum(map(bool, tops)) < 2:
         return names
     return [f"{top} {name}".strip() for top, name in zip(tops, names, strict=False)]
 
@@ -196,12 +205,10 @@ def _too_long(row: Row) -> InputError:
 
 def _cells(body: bytes, separator: str, width: int) -> list[pa.Array]:
     """Every column as text. Arrow needs rows of one length, so any others are mended first."""
-    from pyarrow import csv as arrow_csv
-
     names = list(map(str, range(width)))
     odd: dict[str, Row] = {}
 
-    def note(row: Any) -> str:
+    def set_aside(row: Any) -> str:
         odd[row.text] = _fields(row.text[:50_000], separator)
         return "skip"
 
@@ -210,13 +217,11 @@ def _cells(body: bytes, separator: str, width: int) -> list[pa.Array]:
             return arrow_csv.read_csv(
                 pa.BufferReader(text),
                 arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
-                arrow_csv.ParseOptions(delimiter=separator, invalid_row_handler=note),
+                arrow_csv.ParseOptions(delimiter=separator, invalid_row_handler=set_aside),
                 arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
             )
         except pa.ArrowInvalid as error:
-            raise InputError(
-                f"The rows cannot be split ({error}). Look for a stray quote."
-            ) from None
+            raise InputError(f"The rows cannot be split ({error}). Check the quotes.") from None
 
     table = parse(body)
     if odd:
@@ -229,22 +234,13 @@ def _cells(body: bytes, separator: str, width: int) -> list[pa.Array]:
 
 def _mended(lines: list[str], odd: dict[str, Row], separator: str, width: int) -> Row:
     """The lines, with the `odd` ones padded or cut to `width` fields."""
-    data = {line for line, row in odd.items() if any(map(DATE_LIKE.match, row)) or _is_numeric(row)}
-    data = {line for line in data if not line.startswith("#")}
+    data = {line for line, row in odd.items() if _is_data(row) and not line.startswith("#")}
     short = [line for line in lines if line in data and len(odd[line]) < width]
     if short == lines[-1:]:
-        last = lines.pop()[:80]
-        warn(
-            DataWarning,
-            f"The last row, {last!r}, is cut short and was left out. Is the file complete?",
-        )
+        caution(f"The last row, {lines.pop()[:80]!r}, is cut short and was left out.")
     elif short:
-        warn(
-            DataWarning,
-            f"{counted(len(short), 'row', 'have')} fewer fields than the header, and their last "
-            f"columns {agreeing(len(short), 'were')} taken as empty; the first is "
-            f"{short[0][:80]!r}.",
-        )
+        count = counted(len(short), "short row", "were")
+        caution(f"{count} filled up with empty cells; the first is {short[0][:80]!r}.")
     _note_remarks([line for line in lines if any(odd.get(line, ())) and line not in data])
     mended = dict.fromkeys(odd, "")
     for line in data:
@@ -257,21 +253,24 @@ def _mended(lines: list[str], odd: dict[str, Row], separator: str, width: int) -
 
 def _data_only(cells: list[pa.Array], names: Row) -> list[pa.Array]:
     """Leave out blank rows, comments, repeated headers and a footer such as 'Total'."""
-    keep, remarks = np.ones(len(cells[0]), bool), []
+    keep = np.ones(len(cells[0]), bool)
     for column in cells:  # judge by the first column that mostly has digits
         odd = pc.match_substring_regex(column, r"^\s*#|^\D*$")
         suspects = np.flatnonzero(odd.to_numpy(zero_copy_only=False))
         if len(suspects) < 0.75 * len(keep):
             break
-    last = len(keep) - 1
+    remarks = []
+    last = len(keep) - 1  # the last row that is kept so far, going up from the end
     texts = zip(*(as_text(c.take(suspects[::-1])).to_pylist() for c in cells), strict=True)
     for k, row in zip(suspects[::-1], texts, strict=True):
-        dated, numbers = any(map(DATE_LIKE.match, row)), any(map(_NUMBER.fullmatch, row))
-        footer = k == last and len(suspects) < len(keep) and bool(row[0]) and not dated
-        if row[0].startswith("#") or footer or not (dated or numbers):
-            keep[k], last = False, last - (k == last)
-            remarks.extend([" ".join(row).strip()] * any(row))
-    _note_remarks(remarks[::-1])
+        is_footer = k == last and len(suspects) < len(keep) and bool(row[0])
+        has_number = any(map(_NUMBER.fullmatch, row))
+        if row[0].startswith("#") or (not _has_date(row) and (is_footer or not has_number)):
+            keep[k] = False
+            remarks.append(" ".join(row).strip())
+            if k == last:
+                last -= 1
+    _note_remarks([line for line in reversed(remarks) if line])
     if not keep.any():
         raise NotARecord(f"No data rows follow {names}. Check that the export is complete.")
     return cells if keep.all() else [column.filter(pa.array(keep)) for column in cells]
@@ -279,8 +278,5 @@ def _data_only(cells: list[pa.Array], names: Row) -> list[pa.Array]:
 
 def _note_remarks(lines: list[str]) -> None:
     if lines:
-        warn(
-            DataWarning,
-            f"{counted(len(lines), 'line')} among the rows {agreeing(len(lines), 'are')} not data "
-            f"and {agreeing(len(lines), 'were')} left out; the first is {lines[0][:80]!r}.",
-        )
+        count = counted(len(lines), "line", "were")
+        caution(f"{count} left out as no data; the first is {lines[0][:80]!r}.")

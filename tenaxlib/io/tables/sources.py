@@ -12,7 +12,7 @@ import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, Any
@@ -21,17 +21,28 @@ import charset_normalizer
 import numpy as np
 import pandas as pd
 
-from tenaxlib.errors import DataWarning, InputError, note, warn
+from tenaxlib.errors import InputError, caution, note
 from tenaxlib.errors.checks import Flags, Floats
 from tenaxlib.errors.text import counted, option
 from tenaxlib.io import zones
 from tenaxlib.io.options import DROP_SUSPECT, LINE, Options, require_bytes, require_rows
 from tenaxlib.io.tables import delimited, times
-from tenaxlib.io.tables.table import NotARecord, Table, from_parquet, numbers
+from tenaxlib.io.tables.table import Marks, NotARecord, Table, from_parquet, numbers
 from tenaxlib.record.units import plain
 
 NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+_ZIP = (b"PK\x03", b"PK\x05")
+_COMPRESSED: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b\x08": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7z": lzma.open,
+}
+_WORKBOOK = {"[Content_Types].xml", "mimetype"}
+_DEEPEST = 3
+_LAST_ROW = 1_048_576  # of an xlsx sheet
+_PARQUET = b"PAR1"
+_EMPTY = "No data rows were found: the file is empty. Save or download it again."
 
 
 @dataclass
@@ -51,28 +62,22 @@ class Source:
         if self.rows is not None:
             return "\n".join("\t".join(row) for row in self.rows).encode() + b"\n"
         text = _decoded(self.content, self.encoding).encode()
-        if b"\r" in text:
-            text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         text = text.rstrip(b"\x1a\0").replace(b"\0", b" ")  # loggers pad their files with these
         if not text or text.isspace():
-            raise NotARecord(
-                "No data rows were found: the file is empty. Save or download it again."
-            )
+            raise NotARecord(_EMPTY)
         if any(len(line) > LINE for line in text.split(b"\n", 300)[:300]):
-            raise NotARecord(
-                f"A line is longer than the limit of {LINE:,} bytes. Save the table with "
-                "one line for each time step."
-            )
+            raise NotARecord(f"A line exceeds {LINE:,} bytes. Save one line for each time step.")
         return text
 
     @functools.cached_property
     def head(self) -> str:
         """The start of the text, for recognising a layout. Empty for Parquet."""
-        return "" if self.content.startswith(b"PAR1") else self.text[:8000].decode(errors="ignore")
+        return "" if self.content.startswith(_PARQUET) else self.text[:8000].decode(errors="ignore")
 
     @functools.cached_property
     def table(self) -> Table:
-        if self.content.startswith(b"PAR1"):
+        if self.content.startswith(_PARQUET):
             return from_parquet(self.content)
         if self.rows is not None:
             return delimited.from_rows(self.rows, self.options)
@@ -80,9 +85,13 @@ class Source:
             raise NotARecord("This is HTML or XML. Open it in a spreadsheet, and save it as xlsx.")
         return delimited.read(self.text, self.options)
 
-    def numbers(
-        self, header: str, documented: Collection[str | float] = (), traces: bool = False
-    ) -> Floats:
+    def has_columns(self, *names: str) -> bool:
+        """Whether the table has these headers. Text that lacks the last one is never parsed."""
+        name = re.compile(names[-1].replace("_", ".?").encode(), re.IGNORECASE)
+        is_possible = self.content.startswith(_PARQUET) or name.search(self.text, 0, 100_000)
+        return bool(is_possible) and self.table.has(*names)
+
+    def numbers(self, header: str, documented: Marks = (), traces: bool = False) -> Floats:
         """A column of the table. `documented` lists the provider's marks for a missing value."""
         return numbers(self.table, header, self.options.marks, documented, traces)
 
@@ -115,7 +124,7 @@ class Source:
         if self.options.drop_suspect:
             note(f"{finding} Such values were taken as missing.")
             return values.mask(flags)
-        warn(DataWarning, f"{finding} Such values were kept; {DROP_SUSPECT} takes them as missing.")
+        caution(f"{finding} Such values were kept; {DROP_SUSPECT} takes them as missing.")
         return values
 
     def release(self) -> None:
@@ -125,6 +134,7 @@ class Source:
 
 
 def open_all(path: Path, options: Options) -> list[Source]:
+    """A source for each file and each sheet that the path holds."""
     try:
         require_bytes(path.stat().st_size)
         content = path.read_bytes()
@@ -135,19 +145,20 @@ def open_all(path: Path, options: Options) -> list[Source]:
     with unpacking():
         for name, file in members(path.name, io.BytesIO(content)):
             chunks = []
-            while chunk := file.read(2**24):  # an archive need not declare its size truly
+            # An archive need not declare its size truly, so it is counted as it is unpacked.
+            for chunk in iter(functools.partial(file.read, 2**24), b""):
                 chunks.append(chunk)
                 size += len(chunk)
                 require_bytes(size)
             member = b"".join(chunks)
-            if not member.startswith(ZIP):
+            if not member.startswith(_ZIP):
                 sources.append(Source(name, member, options, sources, options.encoding))
                 continue
-            for title, rows in read(member, options.sheet).items():
+            for title, rows in _sheets(member, options.sheet).items():
                 sheet = f"{name}, sheet {title}"
                 sources.append(Source(sheet, b"", options, sources, rows=rows))
     if not sources:
-        raise InputError("No data rows were found: the file is empty. Save or download it again.")
+        raise InputError(_EMPTY)
     return sources
 
 
@@ -170,15 +181,6 @@ def _decoded(content: bytes, encoding: str | None) -> str:
 
 # The files inside an archive, whatever its name.
 
-ZIP = (b"PK\x03", b"PK\x05")
-_COMPRESSED: dict[bytes, Callable[..., Any]] = {
-    b"\x1f\x8b\x08": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7z": lzma.open,
-}
-_WORKBOOK = {"[Content_Types].xml", "mimetype"}
-_DEEPEST = 3
-
 
 def members(name: str, file: IO[bytes], depth: int = 0) -> Iterator[tuple[str, IO[bytes]]]:
     """Each file with its name. A workbook, or what is no archive, is its own only member."""
@@ -188,7 +190,7 @@ def members(name: str, file: IO[bytes], depth: int = 0) -> Iterator[tuple[str, I
     file.seek(0)
     if start in _COMPRESSED:
         yield from members(name, _COMPRESSED[start](file), depth + 1)
-    elif start in ZIP and not _WORKBOOK & set(zipfile.ZipFile(file).namelist()):
+    elif start in _ZIP and not _WORKBOOK & set(zipfile.ZipFile(file).namelist()):
         archive = zipfile.ZipFile(file)
         for inner in archive.namelist():
             if not inner.endswith(("/", ".DS_Store")) and not inner.startswith("__MACOSX/"):
@@ -204,17 +206,13 @@ def unpacking() -> Iterator[None]:
     try:
         yield
     except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, RuntimeError, EOFError, OSError) as why:
-        raise InputError(
-            f"The archive cannot be unpacked ({why}). Download or unzip it again."
-        ) from None
+        raise InputError(f"The archive cannot be unpacked ({why}). Download it again.") from None
 
 
 # A workbook's sheets, as rows of cells.
 
-_LAST_ROW = 1_048_576
 
-
-def read(content: bytes, wanted: str | None) -> dict[str, list[list[str]]]:
+def _sheets(content: bytes, wanted: str | None) -> dict[str, list[list[str]]]:
     """The rows of each sheet that is not empty, by its title."""
     import openpyxl
 
@@ -227,9 +225,7 @@ def read(content: bytes, wanted: str | None) -> dict[str, list[list[str]]]:
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
-        raise InputError(
-            f"The workbook cannot be read ({error}). Save it again as xlsx or CSV."
-        ) from None
+        raise InputError(f"The workbook cannot be read ({error}). Save it again.") from None
     if not sheets:
         raise InputError(f"The sheets are {book.sheetnames}. Correct {option('sheet')}.")
     return {title: rows for title, rows in sheets.items() if any(map(any, rows))}

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
@@ -10,24 +11,29 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tenaxlib.errors import DataWarning, InputError, Note, note, warn
-from tenaxlib.errors.checks import Flags, Floats
+from tenaxlib.errors import InputError, caution, note
+from tenaxlib.errors.checks import Flags, Floats, Ints
 from tenaxlib.errors.text import agreeing, counted, option
 from tenaxlib.io import options
 
 # No depth or air temperature takes these values, in any unit but tenths.
 CODES = (-99999, -9999.9, -9999, -7999, -6999, -999.99, -999.9, -999, -99.99, -99.9, -99)
-_EMPTY = ("", "nan")
 _MARKS = (
     r"[-–—?*./x]+|#?n[./]?[adv]\.?|null|none|nil|m|missing|no ?data|\\n|k\.a\."
     r"|#+|#[\w/]+[!?]|[-+]?inf|err:\d+"  # a spreadsheet's errors, such as #DIV/0!
 )
 _TRACES = ("t", "tr", "trace")
 _NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?) ?(?:mm|°c)?")
+Marks = Collection[str | float]  # for a missing value
 
 
 class NotARecord(InputError):
     """The file is something else, such as a station list. Inside an archive it is passed over."""
+
+
+def altered(finding: str) -> InputError:
+    """The error for a provider's file that is no longer as the provider wrote it."""
+    return InputError(f"{finding} Use the file as it was downloaded.")
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,7 @@ class Table:
     def __getitem__(self, name: str) -> pa.Array:
         header = self.find(name)
         if header is None:
-            raise InputError(f"The column {name!r} is gone. Use the file as it was downloaded.")
+            raise altered(f"The column {name!r} is gone.")
         first, *others = (c for h, c in zip(self.headers, self.cells, strict=True) if h == header)
         if not all(first.equals(other) for other in others):
             raise InputError(f"Several columns are headed {header!r}. Rename all but one.")
@@ -64,6 +70,9 @@ class Table:
         cells = self[name]
         blank = pc.equal(as_text(cells), "") if pa.types.is_string(cells.type) else cells.is_null()
         return blank.to_numpy(zero_copy_only=False)
+
+    def take(self, rows: Ints) -> "Table":
+        return Table(self.headers, [column.take(rows) for column in self.cells], self.title)
 
     def matching(self, pattern: str) -> list[str]:
         """The headers that match a regular expression, in any letter case."""
@@ -88,6 +97,12 @@ def as_text(cells: pa.Array) -> pa.Array:
         raise InputError(f"A column holds {cells.type}. Store numbers, text or stamps.") from None
 
 
+def distinct(texts: pa.Array) -> tuple[list[str], Ints]:
+    """The distinct texts in the order of the file, and which of them each row has."""
+    encoded = pc.dictionary_encode(texts)
+    return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+
+
 def from_parquet(content: bytes) -> Table:
     import pyarrow.parquet
 
@@ -106,11 +121,17 @@ def from_parquet(content: bytes) -> Table:
     return Table(headers, [column.combine_chunks() for column in table.columns])
 
 
+def number(text: str) -> float:
+    """A number with a decimal point or comma, and perhaps a unit after it; or else NaN."""
+    found = _NUMBER.fullmatch(re.sub("^[−–] ?", "-", text))
+    return float(found[1].replace(",", ".")) if found else np.nan
+
+
 def numbers(
     table: Table,
     header: str,
-    marks: Collection[str | float] = (),
-    documented: Collection[str | float] = (),
+    marks: Marks = (),
+    documented: Marks = (),
     traces: bool = False,
     empty: float = np.nan,
 ) -> Floats:
@@ -128,56 +149,51 @@ def numbers(
         What an empty cell stands for. If that is a number, so does a dash.
     """
     cells = table[header]
-    met: dict[str, int] = {}
-    if pa.types.is_float64(cells.type) or pa.types.is_integer(cells.type):
+    if not (pa.types.is_float64(cells.type) or pa.types.is_integer(cells.type)):
+        cells = as_text(cells)  # by way of text, float32's 0.69999999 becomes 0.7 again
+        cells = pc.if_else(pc.equal(cells, ""), None, cells)
+    marks = [*marks, *documented]
+    try:
         values = cells.cast(pa.float64(), safe=False).fill_null(empty).to_numpy()
-    else:  # by way of text, float32's 0.69999999 becomes 0.7 again
-        encoded = pc.dictionary_encode(as_text(cells))
-        rows = encoded.indices.to_numpy()
-        try:
-            words = pc.if_else(pc.equal(encoded.dictionary, ""), None, encoded.dictionary)
-            distinct = words.cast(pa.float64()).fill_null(empty).to_numpy()
-        except pa.ArrowInvalid:
-            texts = [text.lower().strip("\"' ") for text in encoded.dictionary.to_pylist()]
-            blanks = "" if np.isnan(empty) else "-–—"
-            distinct = np.array(
-                [number(t) if t.strip(blanks) or t in marks else empty for t in texts]
-            )
-            _require_one_decimal_mark(texts, header)
-            counts = np.bincount(rows)
-            for k in np.flatnonzero(np.isnan(distinct)):
-                text, shown = texts[k], encoded.dictionary[k].as_py()
-                if text in marks or text in documented or re.fullmatch(_MARKS, text):
-                    met[shown] = counts[k]
-                elif traces and text in _TRACES:
-                    distinct[k] = 0
-                    traced = counted(counts[k], "trace")
-                    note(f"{traced}, marked {shown!r}, {agreeing(counts[k], 'were')} taken as dry.")
-                elif text not in _EMPTY:
-                    raise InputError(
-                        f"Column {header!r} holds {shown!r} in data row {(rows == k).argmax() + 1}"
-                        ", which is not a number. Write numbers like 1.2 or, if this marks a "
-                        f"missing value, name it with {option('missing_values')}."
-                    ) from None
-        values = distinct[rows]
-    codes = np.array([number(str(mark)) for mark in (*documented, *marks)])
-    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-    for code in np.unique(codes[(codes >= low) & (codes <= high)]):
-        hits = values == code
-        if hits.any():
-            met[f"{code:g}"], values = hits.sum(), np.where(hits, np.nan, values)
-    for mark, count in met.items():
-        warn(
-            Note if mark in documented or number(mark) in documented else DataWarning,
+        marked: dict[str, int] = {}
+    except pa.ArrowInvalid:  # some cells hold words or decimal commas
+        values, marked = _read_words(as_text(cells), header, marks, traces, empty)
+    is_code = np.isin(values, [number(str(mark)) for mark in marks])
+    marked |= Counter(f"{code:g}" for code in values[is_code])
+    for mark, count in marked.items():
+        say = note if mark in documented or number(mark) in documented else caution
+        say(
             f"{counted(count, 'value')} of {header!r} {agreeing(count, 'are')} marked {mark!r} "
-            f"and {agreeing(count, 'were')} taken as missing.",
+            f"and {agreeing(count, 'were')} taken as missing."
         )
-    return values
+    return np.where(is_code, np.nan, values)
 
 
-def number(text: str) -> float:
-    found = _NUMBER.fullmatch(re.sub("^[−–] ?", "-", text))
-    return float(found[1].replace(",", ".")) if found else np.nan
+def _read_words(
+    cells: pa.Array, header: str, marks: Marks, traces: bool, empty: float
+) -> tuple[Floats, dict[str, int]]:
+    """The values, and how often each word for a missing value occurs."""
+    spellings, rows = distinct(cells)
+    texts = [spelling.lower().strip("\"' ") for spelling in spellings]
+    _require_one_decimal_mark(texts, header)
+    values = np.array([number(text) for text in texts])
+    counts = np.bincount(rows)
+    blanks = "" if np.isnan(empty) else "-–—"
+    marked = {}
+    for k in np.flatnonzero(np.isnan(values)):
+        if not texts[k].strip(blanks) and texts[k] not in marks:
+            values[k] = empty
+        elif texts[k] in marks or re.fullmatch(_MARKS, texts[k]):
+            marked[spellings[k]] = counts[k]
+        elif traces and texts[k] in _TRACES:
+            values[k] = 0
+            note(f"{counted(counts[k], 'trace', 'were')} taken as dry, marked {spellings[k]!r}.")
+        elif texts[k] != "nan":
+            raise InputError(
+                f"Column {header!r} holds {spellings[k]!r} in data row {(rows == k).argmax() + 1}. "
+                f"Write numbers like 1.2, or name this mark with {option('missing_values')}."
+            )
+    return values[rows], marked
 
 
 def _require_one_decimal_mark(texts: list[str], header: str) -> None:

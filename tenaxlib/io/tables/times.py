@@ -1,18 +1,25 @@
-"""Find a table's time columns and turn them into stamps."""
+"""Find a table's time columns and turn them into stamps, without guessing between day and month.
 
+Each stamp is cut into its date and its clock time. A long record has few distinct ones of either,
+so each is read only once.
+"""
+
+import datetime
 import re
+from calendar import monthrange
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tenaxlib.errors import DataWarning, InputError, warn
-from tenaxlib.errors.checks import Ints
+from tenaxlib.errors import InputError, caution
+from tenaxlib.errors.checks import Flags, Ints
 from tenaxlib.errors.text import option
 from tenaxlib.io.options import Options
 from tenaxlib.io.tables import columns
-from tenaxlib.io.tables.table import NotARecord, Table, as_text
+from tenaxlib.io.tables.table import NotARecord, Table, as_text, distinct
+from tenaxlib.record.quality import DAY
 from tenaxlib.record.units import plain
 
 _CLOCK = re.compile(
@@ -22,57 +29,75 @@ _CLOCK = re.compile(
 )
 _RANGE = re.compile(r"\s*(\d\d?:\d\d)\s*(?:-|–|to|bis)\s*(\d\d?:\d\d)")
 _ZONES = {"cet": "+01", "mez": "+01", "cest": "+02", "mesz": "+02"}
-_ADVICE = (
-    f"Correct it, or describe the stamps with {option('time_format')}, such as '%d.%m.%Y %H:%M'. "
-    f"If they are spread over columns, list those with {option('time_column')}."
+_RESPELLINGS = {  # each becomes a date, a space, and a clock time with a colon
+    r"^(\d\d?:[\d:]+(?: ?[APap][Mm])?),? (.+)$": r"\2 \1",  # 14:10 30.06.2020
+    r"^(.+) (\d\d:[\d:]+) (\d{4})$": r"\1 \3 \2",  # Tue Jun 30 14:10:00 2020
+    r"^([^\s:]{8,})[ T](\d\d?)[.h]?(\d\d)?(?:\.00)?(Z?)$": r"\1 \2:\3\4",  # 2020-06-30 14.10
+    r"^(\d\d[A-Za-z]{3}\d{4}):": r"\1 ",  # 30JUN2020:14:10
+    r"^(\d{8}):(\d\d):?(\d\d)": r"\1 \2:\3",  # 20200630:1410
+}
+_MONTHS = re.findall(  # in English, German, French, Italian, Spanish, Portuguese and Dutch
+    r"\S+",
+    "jan|gen|ene feb|fev mar|maa|mrt|mrz|maer apr|avr|abr may|mai|mag|mei jun|juin|giu "
+    "jul|juil|lug aug|aou|ago sep|set oct|okt|ott|out nov dec|dez|dic",
 )
-
-
-class Unreadable(Exception):
-    """The date or clock time at this place in a list cannot be read."""
+_WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so)[a-z]*\.?,? "
+DATE_LIKE = re.compile(
+    r"(?i)['\"]?(?:\d\d?:[\d:]+ )?(?:[^\W\d]{2,10}\.?,? )?"
+    r"(?:\d{1,4}(?:st|nd|rd|th)?[-/. 年]+(?:de )?(?:\d\d?|[^\W\d]{3,10})[-/., 月]+(?:de )?\d{1,4}"
+    r"|[^\W\d]{3,10}[-. ]+\d\d?(?:st|nd|rd|th)?[-, ]+\d\d|\d\d[a-z]{3}\d\d|[12]\d{7})[^;|\t]*$"
+)
 
 
 def find(table: Table, options: Options) -> list[str]:
     """The headers of the stamp, of the date and the clock time, or of the year, month, day..."""
-    given = options.time_column
-    if given:
-        for names in ([given], given.split(",")):
+    if options.time_column:
+        for names in ([options.time_column], options.time_column.split(",")):
             found = [columns.named(table, name) for name in names]
             if None not in found:
                 return [header for header in found if header is not None]
-    others = [h for h in table.headers if h not in options.columns.values()]
-    first = {h: c[:1] for h, c in zip(table.headers, table.cells, strict=True) if h in others}
-    text = {h: str(cells[0].as_py()).strip() for h, cells in first.items()}
-    parts = {name: h for h in reversed(others) if (name := columns.part(h))}
-    dated = [h for h in first if DATE_LIKE.match(text[h])]
-    dated = [h for h in dated if columns.is_time(h)] or [h for h in dated if not text[h].isdigit()]
-    closing = [h for h in dated if columns.words(h) & {"end", "ende", "to", "bis", "fin"}]
-    if len(dated) > 1 and len(closing) == 1:  # both ends of the step are given
-        dated = closing
-    if not dated and {"year", "month", "day"} <= set(parts):
-        dated = [parts["year"], parts["month"], parts["day"]]
-    elif len(dated := dated or [h for h in others if columns.is_time(h)][:1]) != 1:
-        raise (InputError if dated else NotARecord)(
-            f"It is not clear which of the columns {dated or others} holds the time. Name it "
-            f"with {option('time_column')}.{columns.if_garbled(others)}"
-        )
-    sample = as_text(table[dated[0]][:100]).to_pylist()
-    if options.time_format and " " not in options.time_format:
-        return dated
-    if any(re.search(r"[1-9]\d?:\d\d|:0?[1-9]|^\d{10}", stamp) for stamp in sample):
-        return dated  # it has the time of day in it
-    rest = [h for h in first if h not in dated and not columns.role(h)]
-    clocks = [h for h in rest if ":" in text[h] and _CLOCK.fullmatch(text[h])]
-    clocks = clocks or [h for h in rest if columns.is_time(h) and _CLOCK.fullmatch(text[h])]
-    if len(set(sample)) < len(sample):  # the dates repeat, so even a clock that is no use is needed
-        clocks = clocks or [h for h in rest if columns.is_time(h) and text[h]][:1]
+    first_row = {
+        header: str(cells[0].as_py()).strip()
+        for header, cells in zip(table.headers, table.cells, strict=True)
+        if header not in options.columns.values()
+    }
+    parts = {columns.part(header): header for header in reversed(first_row)}
+    date = _date_headers(first_row, parts)
+    sample = as_text(table[date[0]][:100]).to_pylist()
+    has_clock = any(re.search(r"[1-9]\d?:\d\d|:0?[1-9]|^\d{10}", stamp) for stamp in sample)
+    if has_clock or (options.time_format and " " not in options.time_format):
+        return date
+    rest = {h: cell for h, cell in first_row.items() if h not in date and not columns.role(h)}
+    readable = [h for h in rest if _CLOCK.fullmatch(rest[h])]
+    clocks = [h for h in readable if ":" in rest[h]] or list(filter(columns.is_time, readable))
+    if len(set(sample)) < len(sample):  # the dates repeat, so even an unreadable clock is needed
+        clocks = clocks or [h for h in rest if columns.is_time(h) and rest[h]][:1]
     if len(clocks) > 1:
-        raise InputError(
-            f"The columns {clocks} could each be the time of day. Name the date and one of them "
-            f"with {option('time_column', f'{dated[0]},{clocks[-1]}')}."
+        choice = option("time_column", f"{date[0]},{clocks[-1]}")
+        raise InputError(f"The columns {clocks} could each be the time of day. Choose: {choice}.")
+    if "hour" in parts and not (clocks and ":" in rest[clocks[0]]):
+        return date + [parts[part] for part in ("hour", "minute", "second") if part in parts]
+    return date + clocks
+
+
+def _date_headers(first_row: dict[str, str], parts: dict[str | None, str]) -> list[str]:
+    """The header of the date, or those of the year, the month and the day."""
+    like_dates = [h for h, cell in first_row.items() if DATE_LIKE.match(cell)]
+    dated = list(filter(columns.is_time, like_dates))
+    dated = dated or [h for h in like_dates if not first_row[h].isdigit()]
+    closing = [h for h in dated if columns.words(h) & {"end", "ende", "to", "bis", "fin"}]
+    if len(closing) == 1:  # both ends of the step may be given
+        return closing
+    if not dated and {"year", "month", "day"} <= set(parts):
+        return [parts["year"], parts["month"], parts["day"]]
+    headers = list(first_row)
+    dated = dated or list(filter(columns.is_time, headers))[:1]
+    if len(dated) != 1:
+        raise (InputError if dated else NotARecord)(
+            f"It is not clear which of the columns {dated or headers} holds the time. Name it "
+            f"with {option('time_column')}.{columns.if_garbled(headers)}"
         )
-    split = [parts[p] for p in ("hour", "minute", "second") if p in parts and "hour" in parts]
-    return dated + (clocks if clocks and (":" in text[clocks[0]] or not split) else split)
+    return dated
 
 
 def read(table: Table, headers: list[str], order: str | None) -> pd.DatetimeIndex:
@@ -82,36 +107,37 @@ def read(table: Table, headers: list[str], order: str | None) -> pd.DatetimeInde
         index = pd.DatetimeIndex(first.to_pandas()).rename(None)
         return (index.tz_convert("UTC") if index.tz else index).round("s").as_unit("s")
     serials = _serial_dates(first, len(headers) > 1)
-    if serials is not None:
-        days, seconds = np.divmod(serials, 86400)
-        zoned = np.zeros(len(days), dtype=int)
+    if serials is None:
+        dates, seconds, has_offset = dates_and_clocks(table, headers, order)
+        days = _day_numbers(dates)
     else:
-        calendar, rows, (seconds, zoned) = calendar_days(table, headers, order)
-        days = day_numbers(calendar)[rows]
-    for header in headers[3 if _is_split(headers) else 1 :]:
+        days, seconds = np.divmod(serials, DAY)
+        has_offset = np.zeros(len(days), dtype=bool)
+    for header in headers[len(_date_columns(headers)) :]:
         size = {"minute": 60, "second": 1}.get(columns.part(header) or "")
         if size:
-            seconds = seconds + size * _whole(table, header, 59)
+            seconds = seconds + size * _below_sixty(table, header)
+        elif seconds.any():
+            raise InputError(f"Two columns hold a time of day. Choose the {option('time_column')}.")
         else:
-            seconds, zoned = _clock_column(table, header, seconds)
-    if zoned.any() != zoned.all():
+            seconds, has_offset = _clock_column(table, header)
+    if has_offset.any() != has_offset.all():
         raise InputError(
-            f"Data row {zoned.argmax() + 1} has a UTC offset and row {zoned.argmin() + 1} has "
-            "none. Give every stamp its offset."
+            f"Data row {has_offset.argmax() + 1} has a UTC offset and row "
+            f"{has_offset.argmin() + 1} has none. Give every stamp its offset."
         )
-    index = pd.DatetimeIndex((seconds + 86400 * days).view("datetime64[s]"))
-    return index.tz_localize("UTC") if zoned[0] else index
+    index = pd.DatetimeIndex((seconds + DAY * days).view("datetime64[s]"))
+    return utc(index) if has_offset[0] else index
 
 
 def formatted(table: Table, headers: list[str], spelling: str) -> pd.DatetimeIndex:
     """Stamps as the user spells them out. Those in several columns are joined by spaces."""
     texts = pc.binary_join_element_wise(*(as_text(table[h]) for h in headers), " ").to_pandas()
-    has_zone = "%z" in spelling.lower()
+    zoned = "%z" in spelling.lower()
+    with_24 = spelling.replace("%H", "24")  # pandas does not know 24:00
     try:
-        stamps = pd.to_datetime(texts, format=spelling, errors="coerce", utc=has_zone)
-        midnights = pd.to_datetime(
-            texts[stamps.isna()], format=spelling.replace("%H", "24"), errors="coerce", utc=has_zone
-        )
+        stamps = pd.to_datetime(texts, format=spelling, errors="coerce", utc=zoned)
+        midnights = pd.to_datetime(texts[stamps.isna()], format=with_24, errors="coerce", utc=zoned)
     except (ValueError, re.error) as error:
         raise InputError(f"{option('time_format')} is no format: {error}.") from None
     stamps = stamps.fillna(midnights + pd.Timedelta("1D"))
@@ -131,20 +157,18 @@ def _serial_dates(cells: pa.Array, has_clock: bool) -> Ints | None:
     texts = pc.replace_substring(as_text(cells), ",", ".")
     if not pc.all(pc.match_substring_regex(texts, r"^[1-6]\d{4}(\.\d+)?$")).as_py():
         return None
-    seconds = (texts.cast(pa.float64()).to_numpy() - 25569) * 86400
-    precision = 86400 / 10 ** max(pc.max(pc.utf8_length(texts)).as_py() - 6, 0)
+    seconds = (texts.cast(pa.float64()).to_numpy() - 25569) * DAY  # day 25569 opens 1970
+    precision = DAY / 10 ** max(pc.max(pc.utf8_length(texts)).as_py() - 6, 0)
     gaps = np.abs(np.diff(seconds))
-    whole_days = precision == 86400 and (has_clock or gaps.all())
-    exact = precision < 86400 and gaps.all() and not (seconds % 3600).any()
+    whole_days = precision == DAY and (has_clock or gaps.all())
+    exact = precision < DAY and gaps.all() and not (seconds % 3600).any()
     if not (whole_days or exact or (len(gaps) and precision <= np.median(gaps) / 4)):
         return None
     unit = 60 if precision > 0.5 else 1  # five decimals are good to the minute, not the second
     stamps = np.rint(seconds / unit).astype(np.int64) * unit
-    warn(
-        DataWarning,
-        f"The stamps are a spreadsheet's serial numbers, and were read as starting at "
-        f"{np.datetime64(int(stamps[0]), 's')}. If they are four years early, the workbook counts "
-        "from 1904: format the column as dates, and save it again.",
+    caution(
+        f"The stamps are serial numbers, and were read as starting at {stamps[0].astype('M8[s]')}. "
+        "If the workbook counts from 1904, format the column as dates, and save it again."
     )
     return stamps
 
@@ -154,238 +178,187 @@ def utc(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
     return index if index.tz else index.tz_localize("UTC")
 
 
-def calendar_days(
+def dates_and_clocks(
     table: Table, headers: list[str], order: str | None, any_calendar: bool = False
-) -> tuple[Ints, Ints, tuple[Ints, Ints]]:
-    """The distinct dates, the one of each row, and the `_clocks` beside them."""
-    texts = [as_text(table[header]) for header in headers[: 3 if _is_split(headers) else 1]]
-    stamps = pc.binary_join_element_wise(*texts, "-") if len(texts) == 3 else texts[0]
-    days, clocks = (pc.dictionary_encode(half) for half in _halves(stamps))
-    try:
-        culprit = days
-        calendar = _read_dates(days.dictionary.to_pylist(), order, any_calendar)
-        culprit = clocks
-        times = _clocks(clocks.dictionary.to_pylist())[:, clocks.indices.to_numpy()]
-    except Unreadable as error:
-        raise _unreadable(stamps, culprit, error) from None
-    return calendar, days.indices.to_numpy(), (times[0], times[1])
+) -> tuple[Ints, Ints, Flags]:
+    """Each row's date as YYYYMMDD, the seconds after it, and whether it has a UTC offset."""
+    texts = [as_text(table[header]) for header in _date_columns(headers)]
+    stamps = pc.binary_join_element_wise(*texts, "-")
+    dates, clocks = _cut(stamps)
+    spellings, rows = distinct(dates)
+    days = _read_dates(spellings, order, any_calendar)[rows]
+    _require_readable(stamps, days == 0)
+    return days, *_read_clocks(*distinct(clocks), stamps)
 
 
-def _is_split(headers: list[str]) -> bool:
-    """Whether the year, the month and the day each have a column."""
-    return len(headers) >= 3 and columns.part(headers[1]) != "hour"
+def _date_columns(headers: list[str]) -> list[str]:
+    """The first of a stamp's headers, or three if the year, month and day each have a column."""
+    return headers[:3] if len(headers) >= 3 and columns.part(headers[1]) != "hour" else headers[:1]
 
 
-def _unreadable(texts: pa.Array, encoded: pa.Array, error: Unreadable) -> InputError:
-    row = int((encoded.indices.to_numpy() == error.args[0]).argmax())
-    text = texts[row].as_py()
+def _require_readable(stamps: pa.Array, unreadable: Flags) -> None:
+    if not unreadable.any():
+        return
+    row = int(unreadable.argmax())
+    text = stamps[row].as_py()
     if not text.strip("-"):
-        return InputError(f"Data row {row + 1} has no time stamp. Fill it in or remove the row.")
-    number = re.fullmatch(r"[\d.,]+([eE]\+?\d+)?", text) and not DATE_LIKE.match(text)
-    cause = " A spreadsheet may have turned it into a number." if number else ""
-    return InputError(f"The stamp {text!r} in data row {row + 1} cannot be read.{cause} {_ADVICE}")
+        raise InputError(f"Data row {row + 1} has no time stamp. Fill it in or remove the row.")
+    is_number = re.fullmatch(r"[\d.,]+([eE]\+?\d+)?", text) and not DATE_LIKE.match(text)
+    cause = " A spreadsheet may have turned it into a number." if is_number else ""
+    raise InputError(
+        f"The stamp {text!r} in data row {row + 1} cannot be read.{cause} Correct it, or give its "
+        f"{option('time_format')}, such as '%d.%m.%Y %H:%M', or all its {option('time_column')}."
+    )
 
 
-def _halves(stamps: pa.Array) -> tuple[pa.Array, pa.Array]:
+def _cut(stamps: pa.Array) -> tuple[pa.Array, pa.Array]:
     """Cut each stamp into its date and its clock time, which starts two places before a colon."""
     first = stamps[0].as_py()
     if re.fullmatch(r"\d{8,}\.0", first):
-        return _halves(pc.replace_substring_regex(stamps, r"\.0$", ""))
-    if re.match(r"\d{8}(?!\d*\.)", first) and ":" not in first:
+        return _cut(pc.replace_substring_regex(stamps, r"\.0$", ""))
+    if re.match(r"\d{8}(?!\d*\.)", first) and ":" not in first:  # 202006301410
         return pc.utf8_slice_codeunits(stamps, 0, 8), pc.utf8_slice_codeunits(stamps, 8)
-    for pattern, replacement in (
-        (r"^(\d\d?:[\d:]+(?: ?[APap][Mm])?),? (.+)$", r"\2 \1"),  # 14:10 30.06.2020
-        (r"^(.+) (\d\d:[\d:]+) (\d{4})$", r"\1 \3 \2"),  # Tue Jun 30 14:10:00 2020
-        (r"^([^\s:]{8,})[ T](\d\d?)[.h]?(\d\d)?(?:\.00)?(Z?)$", r"\1 \2:\3\4"),  # 2020-06-30 14.10
-        (r"^(\d\d[A-Za-z]{3}\d{4}):", r"\1 "),  # 30JUN2020:14:10
-        (r"^(\d{8}):(\d\d):?(\d\d)", r"\1 \2:\3"),  # 20200630:1410
-    ):
+    for pattern, replacement in _RESPELLINGS.items():
         if re.match(pattern, first):
             stamps = pc.replace_substring_regex(stamps, pattern, replacement)
-    colons = pc.find_substring(stamps, ":").to_numpy()
-    cuts = np.where(colons < 2, 99, np.minimum(colons - 2, 99))
-    raw, halves = stamps.cast(pa.binary()), []
-    distinct = np.flatnonzero(np.bincount(cuts))
-    for cut in distinct:
-        rows = raw if len(distinct) == 1 else raw.filter(pa.array(cuts == cut))
-        halves.append((pc.binary_slice(rows, 0, cut), pc.binary_slice(rows, cut, 1000)))
-    days, clocks = (pa.concat_arrays(half) for half in zip(*halves, strict=True))
-    if len(distinct) > 1:
-        places = np.empty_like(cuts)
-        places[np.argsort(cuts.astype(np.int8), kind="stable")] = np.arange(len(cuts))
-        days, clocks = days.take(places), clocks.take(places)
-    try:
-        return days.cast(pa.string()), clocks.cast(pa.string())
-    except pa.ArrowInvalid:  # the cut fell inside a letter, such as a no-break space
-        plain = pc.replace_substring_regex(stamps, r"[^\x00-\x7f](.?:)", r" \1")
-        return _halves(plain) if not plain.equals(stamps) else (stamps, stamps)
+    midnight = pc.if_else(pc.match_substring(stamps, ":"), "", " 00:00")
+    halves = pc.split_pattern(pc.binary_join_element_wise(stamps, midnight, ""), ":", max_splits=1)
+    date_and_hour = pc.list_element(halves, 0)
+    hours = pc.utf8_slice_codeunits(date_and_hour, -2)
+    clocks = pc.binary_join_element_wise(hours, pc.list_element(halves, 1), ":")
+    return pc.utf8_slice_codeunits(date_and_hour, 0, -2), clocks
 
 
-def _clocks(texts: list[str]) -> Ints:
-    """Seconds since midnight, in UTC if the text has an offset; and whether it has one."""
+# Clock times.
+
+
+def _read_clocks(texts: list[str], rows: Ints, stamps: pa.Array) -> tuple[Ints, Flags]:
+    """Each row's seconds since midnight, in UTC if it has an offset; and whether it has one.
+
+    `texts` are the distinct clock times, and `rows` says which of them each stamp has.
+    """
     ranges = list(filter(None, map(_RANGE.fullmatch, texts)))
     # An offset such as -08:00 stays the same, whereas the end of a range moves with its start.
     if len(ranges) == len(texts) and len({each[2] for each in ranges}) > 2:
-        starts, ends = (_clocks([each[k] for each in ranges]) for k in (1, 2))
-        ends[0] += 86400 * (ends[0] <= starts[0])
-        return ends
-    spelled, is_24, zoned = zip(*map(_spelled_out, texts), strict=True)
+        starts, _ = _read_clocks([each[1] for each in ranges], rows, stamps)
+        ends, has_offset = _read_clocks([each[2] for each in ranges], rows, stamps)
+        return np.where(ends > starts, ends, ends + DAY), has_offset
+    spelled, offsets = zip(*map(_spelled_out, texts), strict=True)
     times = pd.to_datetime(list(spelled), format="mixed", utc=True, errors="coerce")
-    if times.hasnans:
-        raise Unreadable(int(times.isna().argmax()))
-    return np.array([times.round("s").as_unit("s").asi8 + 86400 * np.array(is_24), zoned])
+    _require_readable(stamps, times.isna()[rows])
+    return times.round("s").as_unit("s").asi8[rows], np.array(offsets)[rows]
 
 
-def _spelled_out(clock: str) -> tuple[str, bool, bool]:
-    """That time on 1 January 1970; whether it is 24:00; and whether it has a UTC offset."""
+def _spelled_out(clock: str) -> tuple[str, bool]:
+    """That time on 1 January 1970, as pandas can read it; and whether it has a UTC offset."""
     found = _CLOCK.fullmatch(clock or "0")  # a date without a time is at midnight
     if not found:
-        return "", False, False
+        return "", False
     hour, minute, second, half, zone, offset = found.groups("")
     second = second.replace(",", ".")
     is_24 = hour == "24" and not (minute + second).strip("0.")
+    start = "1970-01-02 00" if is_24 else f"1970-01-01 {int(hour):02}"
     half = f" {half}m" if half and 0 < int(hour) <= 12 else ""
     offset = offset or (zone and _ZONES.get(zone.lower(), "+00"))
-    time = f"{0 if is_24 else int(hour):02}:{minute or '00'}:{second or '00'}{half}{offset}"
-    return f"1970-01-01 {time}", is_24, bool(offset)
+    return f"{start}:{minute or '00'}:{second or '00'}{half}{offset}", bool(offset)
 
 
-def _clock_column(table: Table, header: str, beside_date: Ints) -> tuple[Ints, Ints]:
-    if beside_date.any():
+def _clock_column(table: Table, header: str) -> tuple[Ints, Flags]:
+    cells = as_text(table[header])
+    texts, rows = distinct(cells)
+    if all(map(str.isdigit, texts)):  # hours alone, or HHMM without its leading zeros
+        width = max(4 if columns.words(header) == {"hhmm"} else 2, *map(len, texts))
+        texts = [text.zfill(width + width % 2) for text in texts]
+    # 14.10 is a clock time, but 14.5 and 0.625 are decimal hours or fractions of a day.
+    are_numbers = all(re.fullmatch(r"\d+(\.\d+)?", text) for text in texts)
+    are_decimal = are_numbers and any(re.search(r"\.(\d|\d{3,}|[6-9]\d)$", t) for t in texts)
+    _require_readable(cells, np.array([are_decimal or not text for text in texts])[rows])
+    return _read_clocks(texts, rows, cells)
+
+
+def _below_sixty(table: Table, header: str) -> Ints:
+    texts, rows = distinct(as_text(table[header]))
+    if not all(text.isdecimal() and int(text) < 60 for text in texts):
         raise InputError(
-            f"Two columns hold a time of day. Name the whole stamp with {option('time_column')}."
+            f"Column {header!r} must hold whole numbers from 0 to 59. If it is not part of the "
+            f"stamp, list the columns that are with {option('time_column', 'date,hour')}."
         )
-    texts = as_text(table[header])
-    encoded = pc.dictionary_encode(texts)
-    distinct = [text or "?" for text in encoded.dictionary.to_pylist()]
-    if all(map(str.isdigit, distinct)):  # hours alone, or HHMM without its leading zeros
-        width = max(4 * (columns.words(header) == {"hhmm"}), *map(len, distinct))
-        distinct = [text.zfill(width + width % 2) for text in distinct]
-    try:
-        if all(re.fullmatch(r"\d+(\.\d+)?", t) for t in distinct) and any(
-            re.search(r"\.(\d|\d{3,}|[6-9]\d)$", text) for text in distinct
-        ):
-            raise Unreadable(0)  # decimal hours, or fractions of a day
-        seconds, zoned = _clocks(distinct)[:, encoded.indices.to_numpy()]
-    except Unreadable as error:
-        raise _unreadable(texts, encoded, error) from None
-    return seconds, zoned
+    return np.array([int(text) for text in texts])[rows]
 
 
-def _whole(table: Table, header: str, most: int) -> Ints:
-    try:
-        values = as_text(table[header]).cast(pa.int64()).to_numpy()
-        if values.min() >= 0 and values.max() <= most:
-            return values
-    except pa.ArrowInvalid:
-        pass
-    raise InputError(
-        f"Column {header!r} must hold whole numbers from 0 to {most}. If it is not part of the "
-        f"stamp, list the columns that are with {option('time_column', 'date,hour')}."
-    )
+# Dates. They are held as YYYYMMDD, which needs no calendar, and 0 stands for an unreadable one.
 
 
-# Read dates as people write them, without guessing between day and month.
-#
-# A long record has few distinct dates and clock times, so each is read only once.
-
-_MONTHS = re.findall(  # in English, German, French, Italian, Spanish, Portuguese and Dutch
-    r"\S+",
-    "jan|gen|ene feb|fev mar|maa|mrt|mrz|maer apr|avr|abr may|mai|mag|mei jun|juin|giu "
-    "jul|juil|lug aug|aou|ago sep|set oct|okt|ott|out nov dec|dez|dic",
-)
-_WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so)[a-z]*\.?,? "
-DATE_LIKE = re.compile(
-    r"(?i)['\"]?(?:\d\d?:[\d:]+ )?(?:[^\W\d]{2,10}\.?,? )?"
-    r"(?:\d{1,4}(?:st|nd|rd|th)?[-/. 年]+(?:de )?(?:\d\d?|[^\W\d]{3,10})[-/., 月]+(?:de )?\d{1,4}"
-    r"|[^\W\d]{3,10}[-. ]+\d\d?(?:st|nd|rd|th)?[-, ]+\d\d|\d\d[a-z]{3}\d\d|[12]\d{7})[^;|\t]*$"
-)
-# The spellings that need no order, and those of each order.
-_PLAIN = "%Y %m %d", "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y"
-_ORDERS = {"dmy": ("%d %m %Y", "%d %m %y"), "mdy": ("%m %d %Y", "%m %d %y"), "ymd": ("%y %m %d",)}
+def _day_numbers(dates: Ints) -> Ints:
+    """Days since 1970."""
+    months = (dates // 10_000 - 1970) * 12 + dates // 100 % 100 - 1
+    return months.astype("M8[M]").astype("M8[D]").astype(np.int64) + dates % 100 - 1
 
 
-def day_numbers(dates: Ints) -> Ints:
-    """Days since 1970, for rows of year, month and day."""
-    year, month, day = dates.T
-    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    return months.astype("datetime64[D]").astype(np.int64) + day - 1
-
-
-def _read_dates(texts: list[str], order: str | None, any_calendar: bool = False) -> Ints:
-    """Year, month and day for each text. The texts are distinct, and in the order of the file."""
-    words = pd.Series([_in_words(text) for text in texts], dtype=object)
-    years = words.str.extract(r"\b(\d{4})\b")[0].astype(float)
-    # The calendar repeats every 400 years, and pandas 2 knows only 1677 to 2262.
-    words = words.str.replace(
-        r"\b\d{4}\b", lambda y: str(1800 + (int(y[0]) - 200) % 400), regex=True
-    )
-    readings = {}
-    failures = []
-    for name in [order] if order else _ORDERS:
-        dates = _parsed(words, years, (*_PLAIN, *_ORDERS[name]), any_calendar)
-        if dates.notna().all(axis=None):
-            readings[name] = dates.to_numpy(dtype=np.int64)
-        else:
-            failures.append(int(dates["day"].isna().argmax()))
-    if not readings:
-        raise Unreadable(max(failures))
-    found = _choose_order(readings, texts)
-    if years.isna().any():
-        warn(
-            DataWarning, f"Two-digit years were read as {found[:, 0].min()} to {found[:, 0].max()}."
-        )
-    return found
-
-
-def _in_words(text: str) -> str:
-    """A date as three numbers or English month names, with spaces between them."""
-    text = re.sub(r"^\W*(\d{4})-?(\d\d)-?(\d\d)T?\W*$", r"\1 \2 \3", text)
-    if re.fullmatch(r"[\d ]+", text):
-        return text.strip()
-    text = re.sub(r"(?<=\d)(st|nd|rd|th|er|t$)|\b(de|of|at|um)\b", " ", plain(text.upper()))
-    words = []
-    for word in re.findall(r"[0-9]+|[a-z]+", re.sub(_WEEKDAY, "", text)):
-        words.append(next((names[:3] for names in _MONTHS if re.match(names, word)), word))
-    return " ".join(words)
-
-
-def _parsed(
-    words: pd.Series, years: pd.Series, spellings: tuple[str, ...], any_calendar: bool
-) -> pd.DataFrame:
-    """Each date by the first spelling that fits it. A year of two digits is in the last hundred."""
-    dates = pd.DataFrame(np.nan, words.index, ["year", "month", "day"])
-    for spelling in spellings:
-        # With the wrong number of digits, pandas would read the year 20 and not 2020.
-        waiting = dates["day"].isna() & (years.notna() == ("%Y" in spelling))
-        found = pd.to_datetime(words[waiting], format=spelling, errors="coerce").dt
-        dates.loc[waiting] = np.column_stack([found.year, found.month, found.day])
-    this_year = pd.Timestamp.now().year
-    dates["year"] = years.fillna(this_year - (this_year - dates["year"]) % 100)
-    if any_calendar:  # a model's February may have 30 days
-        late = words.str.extract(r"^(?=.*\b(?:0?2|feb)\b).*\b(29|30)\b")[0].astype(float)
-        dates = dates.fillna({"month": 2, "day": late})
+def _read_dates(texts: list[str], order: str | None, any_calendar: bool) -> Ints:
+    """Try each order of day, month and year. The texts are distinct, and in the file's order."""
+    spellings = [_words(text) for text in texts]
+    if all(re.match(r"\W*\d{4}", text) for text in texts):
+        order = "ymd"
+    readings = {
+        each: np.array([_date(words, each, any_calendar) for words in spellings])
+        for each in ([order] if order else ["dmy", "mdy", "ymd"])
+    }
+    valid = {each: dates for each, dates in readings.items() if dates.all()}
+    if not valid:  # the order that gets furthest shows best where the fault is
+        return max(readings.values(), key=lambda dates: int(dates.argmin()))
+    dates = _choose_order(valid, texts)
+    if not all(re.search(r"\d{4}", text) for text in texts):
+        caution(f"Two-digit years were read as {dates.min() // 10_000} to {dates.max() // 10_000}.")
     return dates
 
 
+def _words(text: str) -> list[str]:
+    """The numbers and the month's name in a date, without weekdays and words such as 'of'."""
+    iso = re.fullmatch(r"\W*(\d{4})-?(\d\d)-?(\d\d)T?\W*", text)
+    if iso:
+        return list(iso.groups())
+    text = re.sub(r"(?<=\d)(st|nd|rd|th|er|t$)|\b(de|of|at|um)\b", " ", plain(text.upper()))
+    return re.findall(r"[0-9]+|[a-z]+", re.sub(_WEEKDAY, "", text))
+
+
+def _date(words: list[str], order: str, any_calendar: bool) -> int:
+    """A leading year of four digits, or a month's name, overrules `order`."""
+    if len(words) != 3:
+        return 0
+    if words[0].isalpha():
+        order = "mdy"
+    elif len(words[0]) == 4:
+        order = "ymd"
+    elif words[1].isalpha():
+        order = "dmy"
+    year, month, day = (words[order.index(letter)] for letter in "ymd")
+    if month.isalpha():
+        month = next((str(k) for k, names in enumerate(_MONTHS, 1) if re.match(names, month)), "0")
+    if len(year) not in (2, 4) or not re.fullmatch(r"\d{4,8}", year + month + day):
+        return 0
+    if len(year) == 2:  # in the last hundred years
+        this_year = datetime.date.today().year
+        year = str(this_year - (this_year - int(year)) % 100)
+    exists = 1 <= int(month) <= 12 and 1 <= int(day) <= monthrange(int(year), int(month))[1]
+    exists_in_a_model = any_calendar and int(month) == 2 and int(day) in (29, 30)
+    return 10_000 * int(year) + 100 * int(month) + int(day) if exists or exists_in_a_model else 0
+
+
 def _choose_order(readings: dict[str, Ints], texts: list[str]) -> Ints:
-    in_order = {}
-    for name, dates in readings.items():
-        days = pd.Index(day_numbers(dates))
-        if days.is_monotonic_increasing or days.is_monotonic_decreasing:
-            in_order[name] = dates
-    readings = in_order or readings
-    first, *others = readings.values()
-    differing = [
-        (first != other).any(axis=1).argmax() for other in others if (first != other).any()
-    ]
-    if not differing:
+    """Prefer the orders that keep the rows in sequence. Refuse to choose between two that do."""
+    in_sequence = {
+        order: dates
+        for order, dates in readings.items()
+        if (np.diff(dates) >= 0).all() or (np.diff(dates) <= 0).all()
+    }
+    readings = in_sequence or readings
+    first = next(iter(readings.values()))
+    differs = np.any([dates != first for dates in readings.values()], axis=0)
+    example = texts[differs.argmax()].strip()
+    is_dotted = "dmy" in readings and re.search(r"\d\. ?\d\d?\. ?\d{4}", example)
+    if is_dotted or not differs.any():  # in 01.02.2020 the day always comes first
         return first
-    example = texts[differing[0]].strip()
-    if "dmy" in readings and re.search(r"\d\. ?\d\d?\. ?\d{4}", example):
-        return first
-    doubt = "day or month" if "ymd" not in readings else "day, month or year"
-    raise InputError(
-        f"In dates like {example!r} either {doubt} may come first. Settle it with "
-        f"{' or '.join(option('date_order', name) for name in readings)}."
-    )
+    doubt = "day, month or year" if "ymd" in readings else "day or month"
+    choices = " or ".join(option("date_order", order) for order in readings)
+    raise InputError(f"In dates like {example!r} either {doubt} may come first. Give {choices}.")
