@@ -1,4 +1,7 @@
-"""Gather the runs in model files into one table for each ensemble member."""
+"""A climate model's daily output, as one table for each ensemble member.
+
+The files may be ordinary tables, those of the Swiss scenarios CH2025, or NetCDF.
+"""
 
 import re
 from collections import defaultdict
@@ -11,7 +14,7 @@ import pandas as pd
 
 from tenaxlib.errors import InputError, caution, note, noted
 from tenaxlib.errors.checks import Ints
-from tenaxlib.errors.text import agreeing, counted, option
+from tenaxlib.errors.text import counted, option
 from tenaxlib.io import netcdf
 from tenaxlib.io.gathering import File, read_each
 from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE, YEARS, Options
@@ -19,10 +22,14 @@ from tenaxlib.io.piece import Run
 from tenaxlib.io.providers import generic
 from tenaxlib.io.tables import columns, times
 from tenaxlib.io.tables.sources import Source
-from tenaxlib.io.tables.table import NotARecord
 from tenaxlib.record import units
 from tenaxlib.record.cf import MAXIMUM, NOISE, require_one_calendar
 from tenaxlib.record.quality import COLDEST, HOTTEST, world_record
+
+_MEMBER = r"member|model|reali[sz]ation|run|simulation|ensemble( member)?"
+_MAXIMUM = r"\b(tasmax|tmax|tx)\b|max.*temp|temp.*max"
+_FACTS = {"GWL": "warming level", "STATION_ABBR": "station", "CALENDAR": "calendar"}
+_VARIABLES = {"precipitation": RAIN, "max.*temp": MAXIMUM, "^(?!.*min).*temp": TEMPERATURE}
 
 
 def read_daily_model(
@@ -48,8 +55,18 @@ def read_daily_model(
         longitude, which choose the nearest.
     select : dict, optional
         For a NetCDF file with further dimensions, the entry of each: {"scenario": "ssp245"}.
-    time_column, rain_column, temperature_column, rain_unit, temperature_unit, date_order
-        As for `read_record`. In NetCDF, the columns are the variables.
+    time_column : str, optional
+        The header of the date, or those of its parts, such as "year,month,day".
+    rain_column : str, optional
+        The header of the rain or, in NetCDF, its variable.
+    temperature_column : str, optional
+        The header of the daily mean temperature or, in NetCDF, its variable.
+    rain_unit : str, optional
+        Such as "mm/s" or "m/h". It overrules the file. A table's default is mm a day.
+    temperature_unit : str, optional
+        Such as "K". It overrules the file. A table's default is °C.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year in dates such as 01/02/2080.
 
     Returns
     -------
@@ -97,23 +114,16 @@ def _frames(runs: list[Run]) -> dict[str, pd.DataFrame]:
     members = _members(runs)
     complete = {name: held for name, held in members.items() if RAIN in held and len(held) > 1}
     if not complete:
-        raise InputError(
-            f"The files hold {' and '.join(sorted({run.role for run in runs}))} for "
-            f"{counted(len(members), 'member')}, but none has both rain and temperature. Give the "
-            "files of precipitation (pr) and mean temperature (tas) together."
-        )
+        roles = " and ".join(sorted({run.role for run in runs}))
+        finding = f"The files hold {roles} for {counted(len(members), 'member')}"
+        raise InputError(f"{finding}, but none has both rain and temperature. Give pr and tas.")
     lacking = [name for name in members if name not in complete]
     if lacking:
-        caution(
-            f"{counted(len(lacking), 'member', 'lack')} rain or temperature and "
-            f"{agreeing(len(lacking), 'were')} left out: {lacking}."
-        )
+        caution(f"Members that lack rain or temperature were left out: {lacking}.")
     maxima = sum(TEMPERATURE not in held for held in complete.values())
     if maxima:
-        caution(
-            f"For {counted(maxima, 'member')} the daily maximum temperature (tasmax) stands in "
-            "for the daily mean (tas), which is absent. Maxima may warm and spread differently."
-        )
+        finding = f"For {counted(maxima, 'member')} the daily maximum temperature (tasmax)"
+        caution(f"{finding} stands in for the absent mean. Maxima may warm and spread differently.")
     return {name: _frame(held, name) for name, held in complete.items()}
 
 
@@ -135,11 +145,16 @@ def _frame(held: dict[str, list[Run]], name: str) -> pd.DataFrame:
     _require_one_run([run for runs in both.values() for run in runs])
     joined = {role: _joined(runs, name) for role, runs in both.items()}
     frame = pd.concat(joined, axis="columns").sort_index()
-    rain, temperature = frame[RAIN], frame[TEMPERATURE]
+    _check_values(frame[RAIN], frame[TEMPERATURE], name)
+    days = frame.index.to_numpy(np.int64)
+    dates = {"year": days // 10_000, "month": days // 100 % 100, "day": days % 100}
+    frame[RAIN] = frame[RAIN].clip(lower=0)
+    return pd.DataFrame(dates).join(frame.reset_index(drop=True))
+
+
+def _check_values(rain: pd.Series, temperature: pd.Series, name: str) -> None:
     if not (rain.notna() & temperature.notna()).any():
-        raise InputError(
-            f"{name} has no day with both rain and temperature. Check the point and the periods."
-        )
+        raise InputError(f"{name} has no day with both rain and temperature. Check the periods.")
     if temperature.min() < COLDEST or temperature.max() > HOTTEST or temperature.median() > 42:
         raise InputError(
             f"The temperature of {name} runs from {temperature.min():g} to {temperature.max():g}, "
@@ -160,13 +175,9 @@ def _frame(held: dict[str, list[Run]], name: str) -> pd.DataFrame:
     negative = (rain < 0).sum()
     if negative:
         note(f"{name}: {counted(negative, 'slightly negative rain value', 'were')} set to zero.")
-    missing = frame.isna().any(axis="columns").sum()
+    missing = (rain.isna() | temperature.isna()).sum()
     if missing:
-        caution(f"{name}: {missing} of {len(frame)} days lack rain or temperature.")
-    days = frame.index.to_numpy(np.int64)
-    dates = {"year": days // 10_000, "month": days // 100 % 100, "day": days % 100}
-    values = {RAIN: rain.clip(lower=0).to_numpy(), TEMPERATURE: temperature.to_numpy()}
-    return pd.DataFrame(dates | values)
+        caution(f"{name}: {missing} of {len(rain)} days lack rain or temperature.")
 
 
 def _require_one_run(runs: list[Run]) -> None:
@@ -196,29 +207,18 @@ def _joined(runs: list[Run], name: str) -> pd.Series:
         )
     years = (days.max() - days.min()) // 10_000
     if years > YEARS:
-        raise InputError(
-            f"{name} spans {years} years, and the limit is {YEARS:,}. Correct the year."
-        )
+        raise InputError(f"{name} spans {years} years, and the limit is {YEARS:,}. Check them.")
     if len(days) > 3 and np.median(np.diff(np.sort(days))) > 1:
-        raise InputError(
-            f"The {series.name} of {name} is not daily. Give the model's daily output."
-        )
+        raise InputError(f"The {series.name} of {name} is not daily. Give daily output.")
     return series
 
 
-# Daily model output in a table: an ordinary one, or one of the Swiss scenarios CH2025.
-
-_MEMBER = r"member|model|reali[sz]ation|run|simulation|ensemble( member)?"
-_MAXIMUM = r"\b(tasmax|tmax|tx)\b|max.*temp|temp.*max"
-_FACTS = {"GWL": "warming level", "STATION_ABBR": "station", "CALENDAR": "calendar"}
-_VARIABLES = {"precipitation": RAIN, "max.*temp": MAXIMUM, "^(?!.*min).*temp": TEMPERATURE}
+# From a table to runs.
 
 
 def _days(source: Source, headers: list[str]) -> Ints:
-    dates, rows, _ = times.calendar_days(
-        source.table, headers, source.options.date_order, any_calendar=True
-    )
-    return (dates[:, 0] * 10_000 + dates[:, 1] * 100 + dates[:, 2])[rows]
+    order = source.options.date_order
+    return times.dates_and_clocks(source.table, headers, order, any_calendar=True)[0]
 
 
 def _read_table(source: Source) -> list[Run]:
@@ -234,10 +234,7 @@ def _read_table(source: Source) -> list[Run]:
     if maxima and chosen.get(TEMPERATURE, maxima[0]) in maxima:
         chosen[MAXIMUM] = chosen.pop(TEMPERATURE, maxima[0])
     if not chosen:
-        raise NotARecord(
-            f"None of the columns {others} is recognised as rain or temperature. Name them with "
-            f"{option('rain_column')} and {option('temperature_column')}."
-        )
+        raise columns.unrecognised(others)
     dates = _days(source, clock)
     labels = [table.labels(h) for h in others if re.fullmatch(_MEMBER, units.plain(h))]
     members = labels[0].str.cat(labels[1:], sep=" ") if labels[1:] else next(iter(labels), None)
@@ -261,14 +258,9 @@ def _ch2025(source: Source) -> list[Run]:
     role = next((r for words, r in _VARIABLES.items() if re.search(words, variable.lower())), None)
     unit = role and units.stated(header.get("UNIT", ""), role)
     if not role or not unit or not table.has("DATE"):
-        raise InputError(
-            f"This CH2025 file holds {variable!r} in {header.get('UNIT')!r}. Give the daily files "
-            "of precipitation (pr) and mean temperature (tas) as they were downloaded."
-        )
+        finding = f"This CH2025 file holds {variable!r} in {header.get('UNIT')!r}."
+        raise InputError(f"{finding} Give the daily rain (pr) and mean temperature (tas).")
     days = _days(source, ["DATE"])
     facts = {name: header[key] for key, name in _FACTS.items() if key in header}
-    return [
-        Run(member, role, days, source.numbers(member, ["NA"]), unit, source.name, facts)
-        for member in table.headers
-        if member != table.find("DATE")
-    ]
+    models = [column for column in table.headers if column != table.find("DATE")]
+    return [Run(m, role, days, source.numbers(m, ["NA"]), unit, source.name, facts) for m in models]

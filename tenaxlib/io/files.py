@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from tenaxlib.errors import DataWarning, InputError, Note, about, caution, noted, warn
+from tenaxlib.errors import InputError, about, caution, note, noted
 from tenaxlib.errors.checks import Duration, seconds
 from tenaxlib.errors.text import option, spell
 from tenaxlib.io import zones
@@ -16,8 +16,6 @@ from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE, Options, require_s
 from tenaxlib.io.piece import Piece
 from tenaxlib.io.providers import models
 from tenaxlib.record.record import Record
-
-_FACTS = ("station", "station_name", "provider", "location")
 
 
 def read_record(
@@ -57,22 +55,32 @@ def read_record(
     ----------
     *files : path
         Each holds rain, temperature, dew point or several of them, for any part of the record.
-    time_column, rain_column, temperature_column, dew_point_column : str, optional
-        Headers that are not recognised. A stamp in several columns is named like "date,hour".
+    time_column : str, optional
+        The header of the stamps. A stamp in several columns is named like "date,hour".
     time_format : str, optional
         How the stamps are spelled, in the codes of `strftime`, such as "%Y%m%d:%H%M". Several
         columns are joined by spaces.
     station_column : str, optional
         The header of the column that tells the stations apart.
+    rain_column : str, optional
+        The header of the rain, if it is not recognised.
+    temperature_column : str, optional
+        The header of the air temperature, if it is not recognised.
+    dew_point_column : str, optional
+        The header of the dew point, if it is not recognised.
     step : str or timedelta, optional
         The rain's step. Finer rain is summed to it, and coarser stretches are left out.
     stamp : {"end", "start", "middle"}, optional
         The part of its step that a rain stamp marks: "end", unless the header says otherwise.
-    rain_unit, temperature_unit : str, optional
-        Such as "in", "0.1mm" or "mm/h", and "F" or "K". They overrule the header.
-    time_zone, temperature_time_zone : str, optional
-        The clock of stamps that carry no zone, such as "Europe/Zurich" or "UTC+1". The second
-        is for a thermometer on another clock than the gauge. The record is then in UTC.
+    rain_unit : str, optional
+        Such as "in", "0.1mm" or "mm/h". It overrules the header. Without either, the unit is mm.
+    temperature_unit : str, optional
+        Such as "F" or "K", for the dew point too. It overrules the header. The default is °C.
+    time_zone : str, optional
+        The clock of stamps that carry no zone, such as "Europe/Zurich" or "UTC+1". The record is
+        then in UTC.
+    temperature_time_zone : str, optional
+        The clock of the thermometer, if it is not the gauge's.
     date_order : {"dmy", "mdy", "ymd"}, optional
         For dates such as 01/02/2020.
     missing_values : str, float or a list of them
@@ -87,8 +95,12 @@ def read_record(
         A longer run of zeros, such as "60D", is missing. The default follows the gauge's climate.
     overlap : {"first", "last"}, optional
         The file, or the row, to believe where two of them conflict.
-    station_id, sheet, encoding : str, optional
-        The station, in files with several; the workbook's sheet; and the text's encoding.
+    station_id : str or int, optional
+        The station to read, in files that hold several.
+    sheet : str, optional
+        The workbook's sheet. The default is to read them all.
+    encoding : str, optional
+        The text's encoding, such as "cp1250". UTF-8, UTF-16 and Windows-1252 need no option.
     keep_suspect : bool
         Keep what is otherwise missing: a repeated code, a stuck sensor, totals over several steps
         or over a gap, and months of zeros. Keep a lone huge value too.
@@ -126,24 +138,21 @@ def assemble(pieces: list[Piece], options: Options, notes: list[str]) -> Record:
     for k, piece in enumerate(pieces):
         with about(piece.file):
             pieces[k] = preparing.ordered(piece, options)
-    pieces = _days_on_one_clock(pieces)
+    _put_days_on_one_clock(pieces)
     _check_clocks(pieces)
     first, *others = (piece.series.index[[0, -1]] for piece in pieces)
     require_span(first.append([ends.tz_convert(first.tz) if ends.tz else ends for ends in others]))
     gauge = [piece for piece in pieces if piece.role == RAIN]
     length, rain = _rain(gauge, options)
-    air, dew = (_readings(pieces, role, options) for role in (TEMPERATURE, DEW_POINT))
+    air = _readings(pieces, TEMPERATURE, options)
+    dew = _readings(pieces, DEW_POINT, options)
     unused = list(dict.fromkeys(header for piece in pieces for header in piece.passed_over))
     if unused:
-        warn(
-            DataWarning if air is None else Note,
-            f"The columns {unused[:8]} were not recognised. If one is the temperature or the dew "
-            f"point, name it with {option('temperature_column')} or {option('dew_point_column')}.",
-        )
-    facts: dict[str, Any] = {
-        name: next(filter(None, (getattr(piece, name) for piece in gauge)), None) for name in _FACTS
-    }
-    name = facts.pop("station_name")
+        remedy = f"Name any {option('temperature_column')} or {option('dew_point_column')}."
+        say = caution if air is None else note
+        say(f"The columns {unused[:8]} were not recognised, and may hold temperatures. {remedy}")
+    facts = {fact: _first(gauge, fact) for fact in ("station", "provider", "location")}
+    name = _first(gauge, "station_name")
     if name:
         facts["station"] = f"{name} ({facts['station']})" if facts["station"] else name
     # The same checks have been put already, with advice that names the options.
@@ -152,25 +161,24 @@ def assemble(pieces: list[Piece], options: Options, notes: list[str]) -> Record:
     return record
 
 
-def _days_on_one_clock(pieces: list[Piece]) -> list[Piece]:
+def _first(pieces: list[Piece], fact: str) -> Any:
+    return next((getattr(piece, fact) for piece in pieces if getattr(piece, fact)), None)
+
+
+def _put_days_on_one_clock(pieces: list[Piece]) -> None:
     """A provider's daily mean belongs to a date, so it goes with rain in any time zone."""
     zone = next(piece.series.index.tz for piece in pieces if piece.role == RAIN)
-    result = []
-    for piece in pieces:
+    for k, piece in enumerate(pieces):
         if piece.role != RAIN and piece.step == 86400 and piece.series.index.tz is None:
-            piece = replace(piece, series=piece.series.tz_localize(zone))
-        result.append(piece)
-    return result
+            pieces[k] = replace(piece, series=piece.series.tz_localize(zone))
 
 
 def _check_clocks(pieces: list[Piece]) -> None:
     naive = [piece for piece in pieces if piece.series.index.tz is None]
     if 0 < len(naive) < len(pieces):
         name = "time_zone" if naive[0].role == RAIN else "temperature_time_zone"
-        raise InputError(
-            f"The {naive[0].role} in {naive[0].file} has no time zone, and other stamps have one, "
-            f"so they cannot be lined up. Name its zone with {option(name)}."
-        )
+        finding = f"The {naive[0].role} in {naive[0].file} has no time zone, unlike other stamps."
+        raise InputError(f"{finding} To line them up, name it with {option(name)}.")
     with_rain = {piece.file for piece in naive if piece.role == RAIN}
     for piece in [p for p in naive if p.role == TEMPERATURE and p.file not in with_rain][:1]:
         with about(piece.file):

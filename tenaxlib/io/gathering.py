@@ -8,7 +8,14 @@ from typing import Any, TypeVar
 
 from tenaxlib.errors import DataWarning, InputError, Note, about, blaming, caution, warn
 from tenaxlib.errors.text import option
-from tenaxlib.io.options import DEW_POINT, EVERY_COLUMN, RAIN, TEMPERATURE, Options, require_rows
+from tenaxlib.io.options import (
+    EVERY_COLUMN,
+    RAIN,
+    ROLES,
+    TEMPERATURE,
+    Options,
+    require_rows,
+)
 from tenaxlib.io.piece import Piece
 from tenaxlib.io.providers import LAYOUTS, generic
 from tenaxlib.io.tables import columns
@@ -55,10 +62,8 @@ def gather(files: Sequence[File], options: Options) -> list[Piece]:
     known = [f"{piece.provider}'s" for piece in pieces if piece.provider]
     for role, name in unseen.items():
         fixed = f" In {known[0]} files the columns are fixed." if known else ""
-        raise InputError(
-            f"No table has a column {name!r}.{fixed} Correct {option(role + ' column')}."
-            f"{columns.if_garbled([name])}"
-        )
+        remedy = f"Correct {option(role + ' column')}.{columns.if_garbled([name])}"
+        raise InputError(f"No table has a column {name!r}.{fixed} {remedy}")
     for name, role in (("rain_unit", RAIN), ("temperature_unit", TEMPERATURE)):
         group = [piece for piece in pieces if piece.role == role]
         if getattr(options, name) and group and not any(piece.column for piece in group) and known:
@@ -79,20 +84,17 @@ def pieces_in(
     unseen = {} if unseen is None else unseen
 
     def read(source: Source) -> list[Piece]:
-        layout = next(
-            (layout for layout in (*first, *LAYOUTS) if layout.recognises(source)), generic
-        )
+        layout = next((each for each in (*first, *LAYOUTS) if each.recognises(source)), generic)
         for role, name in list(unseen.items()) if layout is generic else []:
             if any(columns.named(source.table, n) for n in (name, name.split(",")[0])):
                 del unseen[role]
-        found = [replace(piece, file=source.name) for piece in layout.read(source)]
-        for piece in found:
-            if piece.column and layout is not generic:
-                unseen.pop(piece.role, None)
-        return found
+        return [replace(piece, file=source.name) for piece in layout.read(source)]
 
-    pieces, rows = [], dict.fromkeys((RAIN, TEMPERATURE, DEW_POINT), 0)
+    pieces = []
+    rows = dict.fromkeys(ROLES, 0)
     for piece in read_each(files, read, options):
+        if piece.column and piece.provider:
+            unseen.pop(piece.role, None)
         rows[piece.role] += len(piece.series)
         require_rows(rows[piece.role])
         pieces.append(piece)
@@ -103,9 +105,7 @@ def usable(pieces: list[Piece]) -> list[Piece]:
     """The pieces that have values. Some must be rain."""
     empty = [piece for piece in pieces if not piece.series.count()]
     for piece in empty:
-        kind = (
-            Note if piece.provider else DataWarning
-        )  # providers list all columns, measured or not
+        kind = Note if piece.provider else DataWarning  # providers list unmeasured columns too
         warn(kind, f"{piece.file}: All {len(piece.series)} {piece.role} values are missing.")
     pieces = [piece for piece in pieces if piece.series.count()]
     if not any(piece.role == RAIN for piece in pieces):
@@ -113,8 +113,5 @@ def usable(pieces: list[Piece]) -> list[Piece]:
         held = " and ".join(sorted({piece.role for piece in pieces}))
         cause = f"The files hold {held} but no rain" if held else "The files hold no values"
         cause = f"The rain column of {blank[0]} is empty" if blank else cause
-        raise InputError(
-            f"{cause}, so there is nothing to fit. Add a file with rain, or name its column "
-            f"with {option('rain_column')}."
-        )
+        raise InputError(f"{cause}. Add a file with rain, or name its {option('rain_column')}.")
     return pieces

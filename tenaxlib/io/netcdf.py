@@ -1,4 +1,4 @@
-"""Daily model output in NetCDF, by the CF conventions."""
+"""Open a NetCDF file, choose one place in it, and read daily runs by the CF conventions."""
 
 import contextlib
 import datetime
@@ -15,8 +15,9 @@ from tenaxlib._numerics.globe import kilometres
 from tenaxlib.errors import DataWarning, InputError, Note, caution, warn
 from tenaxlib.errors.checks import Ints, require_extra
 from tenaxlib.errors.text import counted, option
-from tenaxlib.io.options import RAIN, TEMPERATURE, require_rows
+from tenaxlib.io.options import RAIN, TEMPERATURE, Options, require_rows
 from tenaxlib.io.piece import Run
+from tenaxlib.io.tables.columns import unrecognised
 from tenaxlib.io.tables.sources import NETCDF, Source
 from tenaxlib.record import cf
 
@@ -49,11 +50,9 @@ def opened(source: Source) -> Iterator[Any]:
     import xarray
 
     engine = "scipy" if source.content.startswith(b"CDF") else "h5netcdf"
+    undecoded: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
     try:
-        content = io.BytesIO(source.content)
-        with xarray.open_dataset(
-            content, engine=engine, decode_times=False, decode_timedelta=False
-        ) as data:
+        with xarray.open_dataset(io.BytesIO(source.content), engine=engine, **undecoded) as data:
             yield cf.with_positions(data)
     except InputError:
         raise
@@ -75,12 +74,8 @@ def at_one_place(data: Any, name: str, kept: list[Any], point: Point, can_select
             choice = f"{dimension}={held[0]}"
             remedy = f"Save one, such as {choice}, in a file of its own, with xarray's .sel."
             if can_select:
-                remedy = (
-                    f"Choose one with select={{{dimension!r}: {held[0]!r}}} (--select {choice})."
-                )
-            raise InputError(
-                f"{name} has the further dimension {dimension!r}, with {held[:20]}. {remedy}"
-            )
+                remedy = f"Choose with select={{{dimension!r}: {held[0]!r}}} (--select {choice})."
+            raise InputError(f"{name} has the dimension {dimension!r}, with {held[:20]}. {remedy}")
     variable = _at_point(variable.squeeze(further), space, point, data)
     if "expver" in variable.dims:
         entries = [variable.isel(expver=k, drop=True) for k in range(variable.sizes["expver"])]
@@ -96,7 +91,7 @@ def location_of(variable: Any) -> tuple[float, float] | None:
     if len(found) != 2 or any(degrees.size != 1 for degrees in found):
         return None
     north, east = (float(degrees.item()) for degrees in found)
-    return north, east - 360 * (east > 180)
+    return north, east - 360 if east > 180 else east
 
 
 def question_places(locations: Mapping[str, tuple[float, float] | None]) -> None:
@@ -105,71 +100,63 @@ def question_places(locations: Mapping[str, tuple[float, float] | None]) -> None
     for (file, place), (other, there) in itertools.pairwise(known.items()):
         apart = kilometres([place], [there]).item()
         if apart > _NEIGHBOURS:
-            caution(
-                f"{file} is at {place[0]:.2f}, {place[1]:.2f} and {other} at {there[0]:.2f}, "
-                f"{there[1]:.2f}, {apart:.0f} km away. Check that they are files of one place."
-            )
+            caution(f"{file} is {apart:.0f} km away from {other}. Are they files of one place?")
             return
 
 
 def _selected(data: Any, select: Mapping[str, Any]) -> Any:
     for dimension, entry in select.items():
-        if dimension not in data.dims or str(entry) not in (held := _labels(data[dimension])):
-            choices = {
-                str(name): _labels(data[name])[:8] for name in data.dims if data.sizes[name] <= 50
-            }
-            raise InputError(
-                f"There is no {dimension} {entry!r} among {choices}. Correct {option('select')}."
-            )
+        held = _labels(data[dimension]) if dimension in data.dims else []
+        if str(entry) not in held:
+            choices = {d: _labels(data[d])[:8] for d in data.dims if data.sizes[d] <= 50}
+            raise InputError(f"No {dimension} {entry!r} is in {choices}. Check {option('select')}.")
         data = data.isel({dimension: held.index(str(entry))})
     return data
 
 
-def _runs(data: Any, source: Source, point: Point) -> list[Run]:
-    options, attributes = source.options, data.attrs
+def _variables(data: Any, options: Options) -> dict[str, str]:
+    """The name of the variable for each role that the file holds."""
     given = {role: name for role, name in options.columns.items() if name in data}
-    names = {role: cf.variable_name(data, role, given.get(role)) for role in cf.NAMES}
-    for role, wanted in options.columns.items():
-        if wanted in data:
-            names[role] = wanted
-        elif names.get(role):
+    names = {role: cf.variable_name(data, role, given.get(role)) for role in cf.NAMES} | given
+    for role in options.columns:
+        if role not in given and names.get(role):
             raise InputError(f"The variables are {list(data)}. Correct {option(role + ' column')}.")
     if not any(names.values()):
-        raise InputError(
-            f"None of the variables {list(data)} is pr or tas. Name them with "
-            f"{option('rain_column')} and {option('temperature_column')}."
-        )
-    found = (
-        next((attributes[key] for key in keys if key in attributes), None) for keys in _IDENTITY
-    )
-    identity = [str(part) for part in found if part is not None]
+        raise unrecognised(list(data))
+    if names[TEMPERATURE] and cf.is_maximum(data[names[TEMPERATURE]]):
+        names[cf.MAXIMUM] = names.pop(TEMPERATURE)
+    return {role: name for role, name in names.items() if name}
+
+
+def _member_name(attributes: Mapping[str, Any]) -> str | None:
+    """The driving model, the model and the variant, as far as the file's attributes give them."""
+    present = ([key for key in keys if key in attributes] for keys in _IDENTITY)
+    parts = [str(attributes[keys[0]]) for keys in present if keys]
     variant = [str(attributes.get(key, 1)) for key in ("initialization_method", "physics_version")]
     if variant != ["1", "1"] and "realization" in attributes:
-        identity[-1] = f"r{attributes['realization']}i{variant[0]}p{variant[1]}"
+        parts[-1] = f"r{attributes['realization']}i{variant[0]}p{variant[1]}"
     version = attributes.get("rcm_version_id", attributes.get("version_realization", "v1"))
     if version not in ("v1", "v1-r1"):
-        identity.append(str(version))
-    scenario = next((str(attributes[key]) for key in _SCENARIO if key in attributes), "historical")
+        parts.append(str(version))
+    return " ".join(parts) or None
+
+
+def _runs(data: Any, source: Source, point: Point) -> list[Run]:
+    scenario = next((str(data.attrs[key]) for key in _SCENARIO if key in data.attrs), "historical")
     facts = {} if scenario == "historical" else {"scenario": scenario}
     runs = []
-    air = names[TEMPERATURE]
-    if air and cf.is_maximum(data[air]):
-        names |= {TEMPERATURE: None, cf.MAXIMUM: air}
-    for role, name in names.items():
-        if name is None:
-            continue
-        variable, kind = data[name], RAIN if role == RAIN else TEMPERATURE
-        unit = cf.unit_of(variable, kind, options.unit(role), usual=None)
-        time = cf.time_dimension(variable)
-        member = next((d for d in variable.dims if d in _MEMBERS), None)
+    for role, name in _variables(data, source.options).items():
+        kind = RAIN if role == RAIN else TEMPERATURE
+        unit = cf.unit_of(data[name], kind, source.options.unit(role), usual=None)
+        time = cf.time_dimension(data[name])
+        member = next((d for d in data[name].dims if d in _MEMBERS), None)
         variable = at_one_place(data, name, [time, member], point, can_select=True)
         days = _dates_of(data, name)
-        labels = [" ".join(identity) or None] if member is None else _labels(data[member])
+        labels = [_member_name(data.attrs)] if member is None else _labels(data[member])
         rows = variable.transpose(..., time).to_numpy().astype(float).reshape(len(labels), -1)
-        runs += [
-            Run(label, role, days, row, unit, source.name, facts, location_of(variable))
-            for label, row in zip(labels, cf.without_fill(rows), strict=True)
-        ]
+        place = location_of(variable)
+        for label, row in zip(labels, cf.without_fill(rows), strict=True):
+            runs.append(Run(label, role, days, row, unit, source.name, facts, place))
     return runs
 
 
@@ -206,16 +193,13 @@ def _at_point(variable: Any, space: list[str], point: Point, data: Any) -> Any:
 
 
 def _nearest(data: Any, variable: Any, space: list[str], point: Any) -> int:
-    axes: list[Any] = [
-        next((data[n] for n in (name[:3], name) if n in data.variables), None)
-        for name in ("latitude", "longitude")
-    ]
-    if axes[0] is None or axes[1] is None or len(point) != 2:
+    """The place, counted through all of `space`, that is nearest to the point and has data."""
+    north = data.get("lat", data.get("latitude"))
+    east = data.get("lon", data.get("longitude"))
+    if north is None or east is None or len(point) != 2:
         raise InputError("Choosing by place needs two numbers, and lat and lon in the file.")
-    lat, lon = (
-        a.broadcast_like(b).transpose(*space, missing_dims="ignore").to_numpy().ravel()
-        for a, b in (axes, axes[::-1])
-    )
+    lat = north.broadcast_like(east).transpose(*space, missing_dims="ignore").to_numpy().ravel()
+    lon = east.broadcast_like(north).transpose(*space, missing_dims="ignore").to_numpy().ravel()
     centres = np.column_stack([lat, lon])
     distance = kilometres([point], centres)[0]
     place = int(np.nanargmin(distance))
@@ -231,10 +215,7 @@ def _nearest(data: Any, variable: Any, space: list[str], point: Any) -> int:
         steps = np.abs(np.indices(shape).reshape(2, -1).T - np.unravel_index(place, shape))
         farthest = kilometres([centres[place]], centres[steps.sum(axis=1) == 1]).max()
     if distance[place] > farthest:
-        raise InputError(
-            f"{message} That is outside the file's area. Give the latitude first, and a file that "
-            "covers the place."
-        )
+        raise InputError(f"{message} That is outside the file's area. Give the latitude first.")
     others = [d for d in variable.dims if d not in space]
     some = variable.isel({d: slice(None, None, max(variable.sizes[d] // 10, 1)) for d in others})
     has_data = some.notnull().any(others).transpose(*space).to_numpy().ravel()

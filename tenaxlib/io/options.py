@@ -22,9 +22,16 @@ _CHOICES = {
     "dry_steps": ("zero", "absent", "empty"),
     "overlap": ("first", "last"),
 }
+_TEXT = ("_column", "_unit", "_zone", "_format")  # the endings of options that take text
 EVERY_COLUMN = "*"  # as the rain column, for a table with a column for each gauge
 DROP_SUSPECT = "drop_suspect=True (--drop-suspect)"
 KEEP_SUSPECT = "keep_suspect=True (--keep-suspect)"
+
+# Limits far above any real record, checked before the memory is spent.
+ROWS = 60_000_000  # 114 years of one-minute values
+YEARS = 1_500  # leaves room for a simulated millennium
+BYTES = 2 * 1024**3  # of one file, unpacked
+LINE = 2**20  # bytes
 
 
 @dataclass(frozen=True)
@@ -68,9 +75,7 @@ class Options:
                 check.seconds(name, value)
             elif name == "max_rain":
                 check.number(name, value, above=0)
-            elif name.endswith(("_column", "_unit", "_zone", "_format")) and not isinstance(
-                value, str
-            ):
+            elif name.endswith(_TEXT) and not isinstance(value, str):
                 raise InputError(f"{name} is {value!r}. Give it as text, in quotes.")
             elif name.endswith("_unit"):
                 units.chosen(value, name.removesuffix("_unit"))
@@ -104,28 +109,15 @@ class Options:
         return [str(mark).strip().lower() for mark in marks]
 
 
-# Limits far above any real record, checked before the memory is spent.
-
-ROWS = 60_000_000  # 114 years of one-minute values
-YEARS = 1_500  # leaves room for a simulated millennium
-BYTES = 2 * 1024**3  # of one file, unpacked
-LINE = 2**20  # bytes
-
-
 def require_rows(rows: int) -> None:
     if rows > ROWS:
-        raise InputError(
-            f"The record would have {rows:,} rows, and the limit is {ROWS:,}. Look for a "
-            "mistyped year, give one station only, or sum the record to a longer step."
-        )
+        remedy = "Look for a mistyped year, give one station only, or use a longer step."
+        raise InputError(f"There would be {rows:,} rows, and the limit is {ROWS:,}. {remedy}")
 
 
 def require_bytes(size: int) -> None:
     if size > BYTES:
-        raise InputError(
-            f"Unpacked, the file is larger than the limit of {BYTES:,} bytes. Give one station "
-            "only, or split the file."
-        )
+        raise InputError(f"Unpacked, the file exceeds the limit of {BYTES:,} bytes. Split it.")
 
 
 def require_span(index: pd.DatetimeIndex) -> None:

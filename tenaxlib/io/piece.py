@@ -57,15 +57,14 @@ def split(
     **facts: Any,
 ) -> list[Piece]:
     """A piece for each role and each station in a table. `facts` are fields of `Piece`."""
-    whole = [
-        Piece(role, pd.Series(v, index, name=role, copy=False), **facts)
-        for role, v in values.items()
-    ]
+    whole = [Piece(role, pd.Series(v, index, name=role), **facts) for role, v in values.items()]
     if stations is None:
         return whole
+    # A form may name its station in the first row alone, and spell the name in several ways.
     codes, spellings = stations.mask(stations == "").ffill().bfill().fillna("").factorize()
     alike = pd.Series([plain(name.lower()).strip(".") for name in spellings])
-    codes, names = alike.factorize()[0][codes], spellings[~alike.duplicated()]
+    codes = alike.factorize()[0][codes]
+    names = spellings[~alike.duplicated()]
     return [
         replace(piece, series=piece.series.iloc[np.flatnonzero(codes == k)], station=name or None)
         for k, name in enumerate(names)

@@ -24,6 +24,12 @@ from tenaxlib.models.temperature import GeneralizedNormal, Normal
 from tenaxlib.models.temperature_choice import SkewNormal, TwoSeasons
 from tenaxlib.models.tenax import Tenax
 
+_FORMAT = "tenaxlib model"
+_VERSION = 1  # if a kind or a field changes, raise it and convert older files in `load_model`
+_MODELS = (Tenax, Smev, Mev, Gev, Tcev, MultiType)
+_PARTS = (Magnitude, GeneralizedNormal, Normal, SkewNormal, TwoSeasons)
+_KINDS = {kind.__name__: kind for kind in (*_MODELS, *_PARTS)}
+
 
 def beside(path: Path) -> Path:
     """A hidden name in the same folder.
@@ -86,12 +92,6 @@ def _put(source: Path, target: Path) -> None:
 
 # A model as a JSON file. What one release has saved, every later one must load.
 
-FORMAT = "tenaxlib model"
-VERSION = 1  # raise it, and convert the older files in `load_model`, if a kind or a field changes
-_MODELS = (Tenax, Smev, Mev, Gev, Tcev, MultiType)
-_PARTS = (Magnitude, GeneralizedNormal, Normal, SkewNormal, TwoSeasons)
-_KINDS = {kind.__name__: kind for kind in (*_MODELS, *_PARTS)}
-
 
 def save_model(model: AnnualMaximumModel, path: str | os.PathLike[str]) -> None:
     """Write a model to a JSON file, with every digit, its link and its temperature model.
@@ -102,22 +102,34 @@ def save_model(model: AnnualMaximumModel, path: str | os.PathLike[str]) -> None:
     Parameters
     ----------
     model : Tenax, Smev, Mev, Gev, Tcev or MultiType
+        The model, fitted or built from its parameters.
     path : str or path
-        A file that exists is replaced.
+        The file to write. A file that exists is replaced.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> model = tx.Tenax.fit(tx.datasets.observed_events("aadorf", "10min"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "model.json")
+    ...     tx.save_model(model, path)
+    ...     tx.load_model(path) == model
+    True
     """
     if not isinstance(model, _MODELS):
         raise InputError("Give the model first, and then the path: save_model(model, 'fit.json').")
-    content = {"format": FORMAT, "version": VERSION, "model": _described(model)}
+    content = {"format": _FORMAT, "version": _VERSION, "model": _described(model)}
     text = json.dumps(content, indent=2, ensure_ascii=False) + "\n"
     replace_files({Path(path): text.encode()})
 
 
-def load_model(path: str | os.PathLike[str]) -> Any:
+def load_model(path: str | os.PathLike[str]) -> Tenax | Smev | Mev | Gev | Tcev | MultiType:
     """Read a model that `save_model` wrote.
 
     Parameters
     ----------
     path : str or path
+        The JSON file, from this release or an earlier one.
 
     Returns
     -------
@@ -128,13 +140,10 @@ def load_model(path: str | os.PathLike[str]) -> Any:
         content = json.loads(Path(path).read_bytes())
     except ValueError as error:
         raise InputError(f"{path} is not JSON ({error}). Give a file from save_model.") from None
-    if not isinstance(content, dict) or content.get("format") != FORMAT:
+    if not isinstance(content, dict) or content.get("format") != _FORMAT:
         raise InputError(f"{path} is not a saved model. Give a file from save_model.")
-    if content.get("version") != VERSION:
-        raise InputError(
-            f"{path} has version {content.get('version')} of the format, and this release reads "
-            f"version {VERSION}. Upgrade tenaxlib."
-        )
+    if content.get("version") != _VERSION:
+        raise InputError(f"{path} has version {content.get('version')}. Upgrade tenaxlib.")
     try:
         model = _built(content["model"])
     except (KeyError, TypeError, AttributeError) as error:

@@ -23,8 +23,7 @@ def read_shifts(path: Path) -> pd.DataFrame:
     header, *rows = _rows(open_all(path, Options())[0].text)
     if any(any(row[len(header) :]) for row in rows):
         raise InputError("The rows have more fields than the header. Name every column.")
-    # A spreadsheet pads its rows with empty cells, and may drop them at a row's end.
-    table = pd.DataFrame(rows).reindex(columns=range(len(header))).fillna("")
+    table = pd.DataFrame(rows).iloc[:, : len(header)]
     table.columns = [_column_name(cell) for cell in header]
     table = table.loc[:, (table.columns != "member") | (table != "").any()]
     if table.columns.has_duplicates:
@@ -76,7 +75,5 @@ def _question_summaries(shifts: pd.DataFrame, path: Path) -> None:
     if is_sum and (len(others) > 2 or shifts.index[-1] == ""):
         rows.append(shifts.index[-1])
     if rows:
-        caution(
-            f"The row {rows[0]!r} of {path} looks like a summary of the others, and counts as a "
-            "member. If it is none, delete it."
-        )
+        finding = f"The row {rows[0]!r} of {path} looks like a summary of the others"
+        caution(f"{finding}, and counts as a member. If it is none, delete it.")

@@ -5,7 +5,7 @@ to the station of their folder. A table of the gauges' positions may lie among t
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -36,9 +36,11 @@ _EAST = r"(lon|long|lng|longitude|lange|laenge|langengrad)\b"
 _NAMES = "station|gauge|site", "name", "code", r"\bid\b"  # the earlier has the first say
 _ROW_NUMBER = r"(f|o|g|object ?|row ?)id"
 _MOST_BYTES = 20_000_000
+_PAPERS = (".md", ".pdf", ".html", ".png", ".jpg", ".docx")
+_YEARS = re.compile(r"(19|20)\d\d([-_](19|20)\d\d)?")
 
 
-class Positions:
+class _Positions:
     """A layout that gives no rain. It keeps each row under every name that the row has."""
 
     def __init__(self) -> None:
@@ -50,33 +52,27 @@ class Positions:
         """A record may have positions too, but it repeats its station in row after row."""
         if len(source.content) > _MOST_BYTES or source.content.startswith(NETCDF):
             return False
-        if not re.search("(?i)lat|breite", source.head):
-            return False
-        header, *rows = _table(source) or [[]]
+        header, *rows = _table(source)
         distinct = [len({row[k] for row in rows}) for k in _name_columns(header)]
         return 2 * max(distinct, default=0) >= max(len(rows), 2)
 
     def read(self, source: Source) -> list[Piece]:
         header, *rows = _table(source)
         columns = _name_columns(header)
-        degrees = _column(header, _NORTH), _column(header, _EAST)
         found = []
         for row in rows:
-            names = [name_key(row[k]) for k in columns]
-            north, east = (number(row[k].rstrip("° ")) for k in degrees)
+            degrees = [row[_column(header, _NORTH)], row[_column(header, _EAST)]]
+            north, east = (number(cell.rstrip("° ")) for cell in degrees)
             if abs(north) <= 90 and abs(east) <= 360:
-                found.append((names, (north, east)))
-            elif found or any(re.search(r"[\d?]", row[k]) for k in degrees):  # no row of units
-                caution(
-                    f"The latitude and longitude of {row[columns[0]]} are not degrees: "
-                    f"{[row[k] for k in degrees]}. Give them as 52.1 and 5.18."
-                )
+                found.append(([name_key(row[k]) for k in columns], (north, east)))
+            elif found or re.search(r"[\d?]", "".join(degrees)):  # it is no row of units
+                caution(f"{degrees} of {row[columns[0]]} are not degrees, such as 52.1 and 5.18.")
         for column in range(len(columns)):
-            places: dict[str, set[tuple[float, float]]] = {}
+            # A name that two places share names neither of them.
+            pairs = {(names[column], place) for names, place in found}
+            place_counts = Counter(name for name, _ in pairs)
             for names, place in found:
-                places.setdefault(names[column], set()).add(place)
-            for names, place in found:
-                if names[column] and len(places[names[column]]) == 1:  # or it names neither place
+                if names[column] and place_counts[names[column]] == 1:
                     self.places.setdefault(names[column], place)
                     self.names.setdefault(names[column], names)
         self.files.append(source.name)
@@ -84,13 +80,12 @@ class Positions:
 
 
 def _table(source: Source) -> list[Row]:
-    """The header that names a latitude and a longitude, and the rows below it."""
+    """The header that names a latitude and a longitude, and the rows below it; or an empty row."""
     for start, line in enumerate(source.head.split("\n")):
-        (header,) = plain_rows([line]) or [[]]
+        header = plain_rows([line])[0] if re.search("(?i)lat|breite", line) else []
         if _column(header, _NORTH) >= 0 and _column(header, _EAST) >= 0:
-            rows = plain_rows(source.text.decode().split("\n")[start:])
-            return [row + [""] * (len(header) - len(row)) for row in rows]
-    return []
+            return plain_rows(source.text.decode().split("\n")[start:])
+    return [[]]
 
 
 def _column(header: Row, pattern: str) -> int:
@@ -101,15 +96,6 @@ def _name_columns(header: Row) -> list[int]:
     names = {k: plain(x) for k, x in enumerate(header) if not re.fullmatch(_ROW_NUMBER, x.lower())}
     found = [k for pattern in _NAMES for k, name in names.items() if re.search(pattern, name)]
     return list(dict.fromkeys(found))
-
-
-# Read files and folders that hold several gauges, and sort them by station.
-#
-# A station is named by the provider's identifier or a station column. Files without either belong
-# to the station of their folder.
-
-_PAPERS = (".md", ".pdf", ".html", ".png", ".jpg", ".docx")
-_YEARS = re.compile(r"(19|20)\d\d([-_](19|20)\d\d)?")
 
 
 @dataclass
@@ -124,17 +110,24 @@ class Stations:
 
 
 @dataclass
-class _Haul:
+class _Readings:
     """What the files gave for one station, with what was said while they were read."""
 
     pieces: list[Piece] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[TenaxWarning] = field(default_factory=list)
 
-    def add(self, other: "_Haul") -> None:
+    @property
+    def has_rain(self) -> bool:
+        return any(piece.role == RAIN for piece in self.pieces)
+
+    def add(self, other: "_Readings") -> None:
         self.pieces += other.pieces
         self.notes += other.notes
         self.warnings += other.warnings
+
+
+_ByFolder = dict[tuple[Path, str | None], _Readings]  # by folder, and by station if one is named
 
 
 def read_stations(
@@ -142,8 +135,8 @@ def read_stations(
 ) -> Stations:
     """`is_result` tells the outputs of an earlier run, which may lie in a folder of inputs."""
     found = Stations()
-    hauls: dict[tuple[Path, str | None], _Haul] = defaultdict(_Haul)
-    positions = Positions()
+    by_folder: _ByFolder = defaultdict(_Readings)
+    positions = _Positions()
     failures = []
     for folder, file in _files(paths):
         if file not in paths and is_result(file):
@@ -159,11 +152,11 @@ def read_stations(
             pass_on(each)
         for station in dict.fromkeys(piece.station for piece in pieces):
             own = [piece for piece in pieces if piece.station == station]
-            hauls[folder, station].add(_Haul(own, notes, caught))
+            by_folder[folder, station].add(_Readings(own, notes, caught))
 
     found.notes += [f"The gauges' coordinates were taken from {name}." for name in positions.files]
-    labels = _folder_names(hauls)
-    by_name = _named(hauls, labels, is_wide=options.rain_column == EVERY_COLUMN)
+    labels = _folder_names(by_folder)
+    by_name = _by_station(by_folder, labels, wide=options.rain_column == EVERY_COLUMN)
     require_few("gauges", len(by_name))
     for folder, file, reason in failures:
         # A sub-folder with nothing readable is a lost station. Otherwise only the file is lost.
@@ -204,18 +197,18 @@ def _files(paths: Sequence[Path]) -> Iterator[tuple[Path, Path]]:
                 yield path.resolve() / parts[0] if len(parts) > 1 else file.resolve().parent, file
 
 
-def _folder_names(hauls: dict[tuple[Path, str | None], _Haul]) -> dict[Path, str]:
+def _folder_names(by_folder: _ByFolder) -> dict[Path, str]:
     """Each folder's own name, or as much of its path as tells it from another gauge's folder.
 
     So Alpha/data and Beta/data are two gauges. 2019/north and 2020/north are one, and so are
     rain/north and temperature/north.
     """
     with_rain = defaultdict(set)
-    for (folder, station), haul in hauls.items():
-        if station is None and any(piece.role == RAIN for piece in haul.pieces):
+    for (folder, station), readings in by_folder.items():
+        if station is None and readings.has_rain:
             with_rain[folder.name].add(_without_years(folder))
     names = {}
-    for folder, _ in hauls:
+    for folder, _ in by_folder:
         names[folder] = folder.name
         namesakes = with_rain[folder.name]
         if len(namesakes) > 1:
@@ -231,56 +224,52 @@ def _without_years(folder: Path) -> tuple[str, ...]:
     return *(part for part in folder.parent.parts if not _YEARS.fullmatch(part)), folder.name
 
 
-def _named(
-    by_folder: dict[tuple[Path, str | None], _Haul], labels: dict[Path, str], is_wide: bool
-) -> dict[str, _Haul]:
-    hauls = [(labels[folder], station, haul) for (folder, station), haul in by_folder.items()]
-    unnamed = {folder for folder, station, _ in hauls if station is None}
+def _by_station(by_folder: _ByFolder, names: dict[Path, str], wide: bool) -> dict[str, _Readings]:
+    """Join what belongs to each station, and give each thermometer to the gauges that it serves."""
+    entries = [(names[folder], station, each) for (folder, station), each in by_folder.items()]
+    unnamed = {folder for folder, station, _ in entries if station is None}
     gauges: dict[str, list[str]] = defaultdict(list)  # the stations that have rain, by folder
-    for folder, station, haul in hauls:
-        has_rain = any(piece.role == RAIN for piece in haul.pieces)
-        if station and has_rain and station not in gauges[folder]:
+    for folder, station, readings in entries:
+        if station and readings.has_rain and station not in gauges[folder]:
             gauges[folder].append(station)
     with_rain = set().union(*gauges.values())
-    named: dict[str, _Haul] = defaultdict(_Haul)
-    for folder, station, haul in hauls:
-        name = station or folder
-        is_thermometer = name not in with_rain and all(p.role != RAIN for p in haul.pieces)
-        served = [name]
-        if is_thermometer and gauges[folder] and (is_wide or len(gauges[folder]) == 1):
+    named: dict[str, _Readings] = defaultdict(_Readings)
+    for folder, station, readings in entries:
+        served = [station or folder]
+        is_thermometer = served[0] not in with_rain and not readings.has_rain
+        if is_thermometer and gauges[folder] and (wide or len(gauges[folder]) == 1):
             served = gauges[folder]  # the folder's only gauge, or all those of a wide table
         elif is_thermometer and not gauges[folder] and folder in unnamed:
             served = [folder]
         for name in served:
-            named[name].add(haul)
+            named[name].add(readings)
     return _with_lone_thermometer(named)
 
 
-def _with_lone_thermometer(named: dict[str, _Haul]) -> dict[str, _Haul]:
+def _with_lone_thermometer(named: dict[str, _Readings]) -> dict[str, _Readings]:
     """One gauge and one thermometer are one station, wherever their files lie."""
-    roles = {name: {piece.role for piece in haul.pieces} for name, haul in named.items()}
+    roles = {name: {piece.role for piece in readings.pieces} for name, readings in named.items()}
     gauges = [name for name in named if RAIN in roles[name]]
     every_role = [role for own in roles.values() for role in own]
     if len(gauges) != 1 or len(every_role) > len(set(every_role)):
         return named
-    station = _Haul()
-    for haul in named.values():
-        station.add(haul)
+    station = _Readings()
+    for readings in named.values():
+        station.add(readings)
     return {gauges[0]: station}
 
 
-def _record(haul: _Haul, options: Options, place: tuple[float, float] | None) -> Record:
-    for warning in haul.warnings:
+def _record(readings: _Readings, options: Options, place: tuple[float, float] | None) -> Record:
+    for warning in readings.warnings:
         pass_on(warning)
-    pieces = [replace(piece, location=place or piece.location) for piece in haul.pieces]
+    pieces = [replace(piece, location=place or piece.location) for piece in readings.pieces]
     try:
         with noted() as notes:
-            notes += dict.fromkeys(haul.notes)
+            notes += dict.fromkeys(readings.notes)
             return assemble(usable(pieces), replace(options, station_id=None), notes)
     except InputError as error:
         files = {piece.file for piece in pieces if piece.role == RAIN and not piece.station}
         if len(files) < 2:
             raise
-        raise InputError(
-            f"{error} If these files are different gauges, put each in a sub-folder of its own."
-        ) from None
+        remedy = "If these files are different gauges, put each in a sub-folder of its own."
+        raise InputError(f"{error} {remedy}") from None

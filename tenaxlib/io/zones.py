@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tenaxlib.errors import InputError, caution, note
-from tenaxlib.errors.text import agreeing, counted, option
+from tenaxlib.errors.text import counted, option
 from tenaxlib.record.stamps import epoch_seconds
 
 _HOUR = 3600
@@ -24,10 +24,8 @@ def named(name: str) -> datetime.tzinfo:
     try:
         return datetime.UTC if name.lower() in ("utc", "gmt") else zoneinfo.ZoneInfo(name)
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(
-            f"The time zone {name!r} is unknown. Give a name such as 'Europe/Zurich' for a clock "
-            "that follows daylight saving, or an offset such as 'UTC+1' for one that does not."
-        ) from None
+        remedy = "Give a name such as 'Europe/Zurich', or 'UTC+1' if there is no daylight saving."
+        raise InputError(f"The time zone {name!r} is unknown. {remedy}") from None
 
 
 def to_utc(series: pd.Series, name: str) -> pd.Series:
@@ -36,41 +34,31 @@ def to_utc(series: pd.Series, name: str) -> pd.Series:
     # A logger may end the last step before the change by the old clock: 02:00 and not 03:00.
     for nudge in (pd.Timedelta(0, "s"), pd.Timedelta(1, "s")):
         local = series.index - nudge
-        summer, winter = (
-            local.tz_localize(zone, ambiguous=np.full(len(local), dst), nonexistent="NaT")
-            for dst in (True, False)
-        )
+        is_summer = np.ones(len(local), bool)
+        summer = local.tz_localize(zone, ambiguous=is_summer, nonexistent="NaT")
+        winter = local.tz_localize(zone, ambiguous=~is_summer, nonexistent="NaT")
         skipped = summer.isna()
         impossible = skipped & series.notna().to_numpy()
         if not impossible.any():
             break
     else:
         raise InputError(
-            f"The stamp {series.index[impossible][0]} does not exist in {name}, where the clock "
-            "jumps ahead then. If the logger ignores daylight saving, give its offset instead, "
-            f"such as {option('time_zone', 'UTC+1')}."
+            f"The stamp {series.index[impossible][0]} does not exist in {name}. If the logger "
+            f"ignores daylight saving, give its offset, such as {option('time_zone', 'UTC+1')}."
         )
     doubled = np.flatnonzero(summer.asi8 != winter.asi8)
     ticks = local.asi8[doubled]
     second = np.zeros(len(local), bool)
     second[doubled[1:]] = ticks[1:] <= np.maximum.accumulate(ticks)[:-1]
     index = summer.tz_convert("UTC").where(~second, winter.tz_convert("UTC")) + nudge
-    note(
-        f"{counted(len(index), f'{series.name} stamp', 'were')} converted from {name} to UTC, "
-        f"{second.sum()} of them in the repeated hour of daylight saving."
-    )
+    stamps = counted(len(index), f"{series.name} stamp", "were")
+    note(f"{stamps} converted from {name} to UTC, {second.sum()} of them in the repeated hour.")
     lone = np.sum(~local[doubled].duplicated(keep=False) & ~second[doubled])
     if lone:
-        caution(
-            f"{counted(lone, f'{series.name} stamp')} in the doubled hour of daylight saving "
-            f"{agreeing(lone, 'occur')} only once. They were taken as summer time, and the hour "
-            "after them is missing."
-        )
+        stamps = counted(lone, f"{series.name} stamp")
+        caution(f"{stamps} in the doubled hour came only once, so the winter hour is missing.")
     if skipped.any():
-        caution(
-            f"{counted(skipped.sum(), 'empty row')} in the hour that {name} skips "
-            f"{agreeing(skipped.sum(), 'were')} left out."
-        )
+        caution(f"Left out: {counted(skipped.sum(), 'empty row')} in the hour that {name} skips.")
     return series.set_axis(index.as_unit("s"))[~skipped]
 
 
@@ -78,7 +66,8 @@ def question_clock(series: pd.Series) -> None:
     """Look for the traces of daylight saving in stamps that have no time zone."""
     index = series.index
     gaps = np.diff(epoch_seconds(index))
-    if not len(gaps) or not 0 < (step := int(np.median(gaps[:1001]))) <= _HOUR:
+    step = int(np.median(gaps[:1001])) if len(gaps) else 0
+    if not 0 < step <= _HOUR:
         return
 
     def changes(gap: int) -> pd.DatetimeIndex:
@@ -87,17 +76,14 @@ def question_clock(series: pd.Series) -> None:
         night = (at.day_of_week == 6) & (at.hour <= 5) & at.month.isin([3, 4, 9, 10, 11])
         return at[night] - pd.Timedelta(hours=2)
 
-    back, ahead = changes(step - _HOUR), changes(step + _HOUR)
+    back = changes(step - _HOUR)
+    ahead = changes(step + _HOUR)
     if len(back) and 2 * len(back) > np.sum(gaps <= 0):
-        raise InputError(
-            f"The hour up to {back[0]} occurs twice, as it does when daylight saving ends "
-            f"({counted(len(back), 'such hour')} in all). {_ADVICE}"
-        )
+        count = counted(len(back), "such hour")
+        raise InputError(f"The hour up to {back[0]} occurs twice ({count} in all). {_ADVICE}")
     if len(ahead) and 4 * len(ahead) > np.sum(gaps == step + _HOUR):
-        caution(
-            f"The {series.name} lacks the hour after {ahead[0]}, as it does when daylight saving "
-            f"starts ({counted(len(ahead), 'such hour')} in all). {_ADVICE}"
-        )
+        count = counted(len(ahead), "such hour")
+        caution(f"The {series.name} lacks the hour after {ahead[0]} ({count} in all). {_ADVICE}")
 
 
 def question_daily_cycle(temperature: pd.Series) -> None:
@@ -107,7 +93,6 @@ def question_daily_cycle(temperature: pd.Series) -> None:
     enough = len(sample) > 1000 and len(means) >= 8 and means.max() - means.min() > 2
     if enough and not 10 <= means.idxmax() <= 18:
         caution(
-            f"The temperature peaks at {means.idxmax()}:00, so its clock is not local time, and "
-            "the rain comes from another file. To be sure that the two line up, give "
-            f"{option('time_zone')} and {option('temperature_time_zone')}."
+            f"The temperature peaks at {means.idxmax()}:00, so its clock is not local time. To "
+            f"match the rain, give {option('time_zone')} and {option('temperature_time_zone')}."
         )

@@ -108,7 +108,7 @@ def test_a_form_with_its_dates_filled_in_ahead(tmp_path):
         reading = [pd.Timestamp("07:00").time(), depth] if day.weekday() < 5 else []
         book.active.append([day, *reading])
     book.save(tmp_path / "form.xlsx")
-    read = DAILY[DAILY.index.weekday < 5]
+    read = DAILY[DAILY.index.day_of_week < 5]
     same(tx.read_record(tmp_path / "form.xlsx").rain.dropna(), read.shift(freq="7h"))
 
 

@@ -5,24 +5,31 @@ import pandas as pd
 
 from tenaxlib.errors import InputError, MissingDataWarning, caution, note, warn
 from tenaxlib.errors.checks import Flags, Floats, seconds
-from tenaxlib.errors.text import agreeing, counted, option, spell
+from tenaxlib.errors.text import counted, option, spell
 from tenaxlib.io.options import DROP_SUSPECT, KEEP_SUSPECT, Options
 from tenaxlib.record import quality, units
 from tenaxlib.record.quality import DAY
 from tenaxlib.record.stamps import JITTER, epoch_seconds, restarts
 
+_LONGEST_DROPOUT = 2 * DAY  # unless the counter comes back with more than any step's rain
+# The sizes at which counters roll over, in mm: round numbers of mm or inches, or 2^n tips.
+_ROUND = np.outer([1, 2, 2.5, 5], 10.0 ** np.arange(6)).ravel()
+_BINARY = np.outer([0.01, *quality.BUCKETS], 2.0 ** np.array([8, 10, 12, 14, 15, 16])).ravel()
+_CAPACITIES = np.sort([*_ROUND, *25.4 * 10.0 ** np.arange(4), *_BINARY])
+
 
 def refuse_wet_only(rain: pd.Series) -> None:
-    values, time = rain.to_numpy(), epoch_seconds(rain.index)
+    """Rain that is hardly ever zero, and whose rows are far apart, lacks its dry steps."""
+    values = rain.to_numpy()
+    time = epoch_seconds(rain.index)
     wet = np.flatnonzero(values > 0)
     if len(wet) < 20 or np.sum(values == 0) > len(wet) / 20:
         return
     if 2 * len(wet) * max(1, np.diff(time[wet]).min()) < time[-1] - time[0]:
         how = "empty" if np.isnan(values).sum() > len(wet) else "absent"
         raise InputError(
-            f"The rain seems to list only the wet steps: {len(wet)} of its {len(rain)} rows are "
-            f"wet, and {np.sum(values == 0)} are zero. If the {how} ones were dry, say so with "
-            f"{option('dry_steps', how)}; if they are missing, with {option('dry_steps', 'zero')}."
+            f"The rain seems to list only the wet steps. If the {how} ones were dry, give "
+            f"{option('dry_steps', how)}; if they are missing, {option('dry_steps', 'zero')}."
         )
 
 
@@ -33,18 +40,13 @@ def without_traces(rain: pd.Series, unit: units.Unit) -> pd.Series:
     codes = np.unique(values[negative])
     if len(codes) != 1 or codes[0] * unit.factor < -0.26:
         return rain
-    caution(
-        f"The code {codes[0]:g}, in {counted(negative.sum(), 'step')}, was taken for a trace of "
-        f"rain, and so as dry. If it means 'missing', say so with {option('missing_values')}."
-    )
+    finding = f"The code {codes[0]:g}, in {counted(negative.sum(), 'step')}, was taken for a trace"
+    caution(f"{finding}, and so as dry. If it means 'missing', give {option('missing_values')}.")
     return rain.mask(negative, 0.0)
 
 
 def refuse_negative(rain: pd.Series) -> None:
-    remedy = (
-        f"If that marks a missing value, name it with {option('missing_values')}. If it marks a "
-        "trace, replace it with 0."
-    )
+    remedy = f"Name it with {option('missing_values')} or, if it marks a trace, replace it with 0."
     quality.refuse(rain, rain.to_numpy() < 0, "negative value", remedy)
 
 
@@ -52,11 +54,9 @@ def question_period(header: str, step: int) -> None:
     """A header may outlive a resampling, so one that contradicts the rows is only questioned."""
     periods = units.periods(header)
     if periods and step not in periods:
-        caution(
-            f"{quality.cover_finding(f'By the header {header!r}', periods[0], step)} They were "
-            f"taken for depths in {spell(step)} all the same. Choose another "
-            f"{option('rain_column')}, or confirm this one with {option('rain_unit')}."
-        )
+        finding = quality.cover_finding(f"By the header {header!r}", periods[0], step)
+        remedy = f"Choose another {option('rain_column')}, or confirm with {option('rain_unit')}."
+        caution(f"{finding} They were taken for depths in {spell(step)} all the same. {remedy}")
 
 
 def checked_rain(rain: pd.Series, step: int, read_as: str | None, options: Options) -> pd.Series:
@@ -69,80 +69,63 @@ def checked_rain(rain: pd.Series, step: int, read_as: str | None, options: Optio
     if options.keep_suspect:
         for suspect in wet.faults(max_dry):
             if suspect.kind == "zeros" and max_dry:
-                warn(
-                    MissingDataWarning,
-                    f"{suspect.finding} These steps were taken as missing, as you asked.",
-                )
-                wet = quality.Rain(suspect.blanked(wet.series), step)
+                wet = quality.Rain(_dropped(suspect, wet.series), step)
             else:
                 note(f"{suspect.finding} These steps were kept, as you asked.")
         return wet.series
     wet = quality.without_faults(wet, KEEP_SUSPECT, max_dry)
     rain = wet.series
     for suspect in wet.doubts():
-        if suspect.kind == "unit":
-            if read_as:
-                raise quality.SuspectError(
-                    f"{suspect.finding} It was read as {read_as}. If that is wrong, state the unit "
-                    f"with {option('rain_unit')}, such as in, 0.1mm or mm/h. If it is right, "
-                    f"confirm it in the same way, as with {option('rain_unit', 'mm')}."
-                )
-        elif options.drop_suspect:
-            warn(
-                MissingDataWarning,
-                f"{suspect.finding} These steps were taken as missing, as you asked.",
-            )
-            rain = suspect.blanked(rain)
-        elif suspect.kind == "spike" and not options.max_rain:
+        if suspect.kind == "unit" and read_as:
             raise quality.SuspectError(
-                f"{suspect.finding} Check a gauge nearby. If that rain fell, give {KEEP_SUSPECT}; "
-                f"if not, {DROP_SUSPECT}."
+                f"{suspect.finding} It was read as {read_as}. State the unit, such as in, 0.1mm or "
+                f"mm/h, or confirm it, as with {option('rain_unit', 'mm')}."
             )
+        if suspect.kind != "unit" and options.drop_suspect:
+            rain = _dropped(suspect, rain)
+        elif suspect.kind == "spike" and not options.max_rain:
+            remedy = f"If that rain fell, give {KEEP_SUSPECT}; if not, {DROP_SUSPECT}."
+            raise quality.SuspectError(f"{suspect.finding} Check a gauge nearby. {remedy}")
         elif suspect.kind == "drought" and not max_dry:
-            caution(
-                f"{suspect.finding} So does a drought, and these steps were kept. To take them as "
-                f"missing, give {option('max_dry', suspect.setting)}."
-            )
+            remedy = f"To take them as missing, give {option('max_dry', suspect.setting)}."
+            caution(f"{suspect.finding} So does a drought, and these steps were kept. {remedy}")
     return rain
+
+
+def _dropped(suspect: quality.Suspect, rain: pd.Series) -> pd.Series:
+    warn(MissingDataWarning, f"{suspect.finding} These steps were taken as missing, as you asked.")
+    return suspect.blanked(rain)
 
 
 def _without_spikes(rain: pd.Series, step: int, most: float | None) -> pd.Series:
     values = rain.to_numpy()
     limit = most or quality.world_record(step)
     spikes = values > limit
-    if spikes.any():
-        found = f"{counted(spikes.sum(), 'rain value', 'exceed')} {limit:.4g} mm in {spell(step)}"
-        found += "" if most else ", about the world record"
-        found += f"; {quality.first_of(rain, spikes)}."
-        if not most and spikes.sum() > max(3, np.sum(values > 0) / 1000):
-            raise InputError(
-                f"{found} Check {option('rain_unit')} and {option('missing_values')}, or take "
-                f"them as missing with {option('max_rain')}."
-            )
-        caution(f"{found} They were taken as missing; {option('max_rain')} sets this limit.")
-        return rain.mask(spikes)
-    return rain
+    if not spikes.any():
+        return rain
+    found = f"{counted(spikes.sum(), 'rain value', 'exceed')} {limit:.4g} mm in {spell(step)}"
+    found += f"{'' if most else ', about the world record'}; {quality.first_of(rain, spikes)}."
+    if not most and spikes.sum() > max(3, np.sum(values > 0) / 1000):
+        remedy = f"Check {option('rain_unit')} and {option('missing_values')}"
+        raise InputError(f"{found} {remedy}, or take them as missing with {option('max_rain')}.")
+    caution(f"{found} They were taken as missing; {option('max_rain')} sets this limit.")
+    return rain.mask(spikes)
 
 
 def plausible_temperature(series: pd.Series, stated: bool) -> pd.Series:
+    """Refuse readings in another unit than °C, and take a few impossible ones as missing."""
     bad = quality.is_impossible_temperature(series)
-    # A comparison is much quicker than a median, and a grid makes one for every cell.
     too_warm = np.count_nonzero(series.to_numpy() > (quality.HOTTEST if stated else 36))
-    if np.count_nonzero(bad) > max(3, len(series) / 1000) or (
-        too_warm and 2 * too_warm > series.count()
-    ):
+    if np.count_nonzero(bad) > max(3, len(series) / 1000) or 2 * too_warm > series.count():
         middle = series.median()
         likely = "K" if 200 < middle < 330 else "F" if series.max() < 135 else "0.1C"
         raise InputError(
-            f"The {series.name} runs from {series.min():g} to {series.max():g}, which does not "
-            f"look like °C. State its unit, perhaps {option('temperature_unit', likely)}, or the "
-            f"marks for missing values with {option('missing_values')}."
+            f"The {series.name}, {series.min():g} to {series.max():g}, does not look like °C. Try "
+            f"{option('temperature_unit', likely)}, or name the {option('missing_values')}."
         )
     if bad.any():
-        caution(
-            f"{counted(bad.sum(), f'{series.name} value')} {quality.OUTSIDE} "
-            f"{agreeing(bad.sum(), 'were')} taken as missing; {quality.first_of(series, bad)}."
-        )
+        values = f"{counted(bad.sum(), f'{series.name} value')} {quality.OUTSIDE}"
+        caution(f"Taken as missing: {values}; {quality.first_of(series, bad)}.")
         series = series.mask(bad)
     return quality.without_stuck_readings(series, f"Check {option('temperature_unit')}.")
 
@@ -152,36 +135,25 @@ def question_strays(series: pd.Series) -> None:
     time = epoch_seconds(series.index)
     for row in np.flatnonzero(np.diff(time) > 5 * quality.YEAR):
         if min(row + 1, len(time) - row - 1) <= 3 and len(time) > 20:
-            caution(
-                f"The {series.name} jumps from {series.index[row]} to {series.index[row + 1]}, "
-                "with hardly a row on one side. Check that year."
-            )
+            before, after = series.index[row : row + 2]
+            caution(f"The {series.name} jumps from {before} to {after}. Check for a mistyped year.")
 
 
 # Turn running totals and moving sums into each step's own depth, or refuse them.
-
-_LONGEST_DROPOUT = 2 * DAY  # unless the counter comes back with more than any step's rain
-# The sizes at which counters roll over, in mm: round numbers of mm or inches, or 2^n tips.
-_ROUND = np.outer([1, 2, 2.5, 5], 10.0 ** np.arange(6)).ravel()
-_BINARY = np.outer([0.01, *quality.BUCKETS], 2.0 ** np.array([8, 10, 12, 14, 15, 16])).ravel()
-_CAPACITIES = np.sort([*_ROUND, *25.4 * 10.0 ** np.arange(4), *_BINARY])
 
 
 def as_depths(rain: pd.Series, step: int, cumulative: bool | None) -> pd.Series:
     """Rain in mm, from a file or a grid's cell, as depths. Unless told, refuse what is not."""
     if cumulative:
         return differences(rain, step)
-    if cumulative is None and (found := quality.Rain(rain, step).recounted()):
-        remedy = f"Take its differences with {option('cumulative', True)}"
-        if found.kind == "moving":
-            remedy = (
-                f"Keep one value in every {found.setting}, as {option('step', found.setting)} "
-                "does for a gauge's files"
-            )
-        raise quality.NotDepthsError(
-            f"{found.finding} {remedy}, or keep it as it is with {option('cumulative', False)}."
-        )
-    return rain
+    found = quality.Rain(rain, step).recounted() if cumulative is None else None
+    if not found:
+        return rain
+    remedy = f"Take its differences with {option('cumulative', True)}"
+    if found.kind == "moving":
+        remedy = f"Keep one value in every {found.setting}, as {option('step', found.setting)} does"
+    remedy += f", or keep it as it is with {option('cumulative', False)}."
+    raise quality.NotDepthsError(f"{found.finding} {remedy}")
 
 
 def thinned(rain: pd.Series, step: int, wanted: int) -> tuple[int, pd.Series]:
@@ -201,19 +173,18 @@ def differences(total: pd.Series, step: int | None) -> pd.Series:
     if not step:  # in a log of wet steps, an empty row hides no rain
         depths = np.where(np.isnan(values), np.nan, pd.Series(values).ffill().diff().round(8))
     fell = (depths < -JITTER) & ~restarted
+    capacity = _capacity(values, depths, fell)
     how = f"It falls back {counted(fell.sum(), 'time')}"
     if restarted.any():
         how = "It restarts by the clock"
-    elif capacity := _capacity(values, depths, fell):
+    elif capacity:
         how = f"It rolls over at {capacity:g} mm"
-        depths = (depths + capacity * fell).round(8)
+        depths = np.where(fell, depths + capacity, depths).round(8)
         fell = depths < -JITTER
     rises = np.sum(depths > JITTER)
     if rises >= 20 and fell.sum() > rises / 2:
-        raise quality.NotDepthsError(
-            f"The rain rises {rises} times and falls {fell.sum()}, so it is no running total. "
-            f"Leave out {option('cumulative', True)}."
-        )
+        finding = f"The rain rises {rises} times and falls {fell.sum()}, so it is no running total."
+        raise quality.NotDepthsError(f"{finding} Leave out {option('cumulative', True)}.")
     unknown = fell & (values > 0)  # a reset during rain, or an emptied gauge: there is no telling
     _refuse_falls_in_rain(total, depths, unknown, fell.sum() + restarted.sum())
     if step:
@@ -222,8 +193,7 @@ def differences(total: pd.Series, step: int | None) -> pd.Series:
     depths = np.where(restarted, values, depths.clip(0))
     caution(
         f"The running total was turned into depths. {how}. Missing are the first step, "
-        f"{unknown.sum()} that follow a gap or fall to more than zero, and {dropouts} in which "
-        "the counter drops out or jumps and then carries on."
+        f"{unknown.sum()} after a gap or a fall, and {dropouts} where the counter drops out."
     )
     return pd.Series(np.where(unknown, np.nan, depths), total.index, name=total.name)
 
@@ -251,9 +221,7 @@ def _refuse_falls_in_rain(total: pd.Series, depths: Floats, unknown: Flags, rese
     if in_rain.sum() >= 3 and in_rain.sum() > resets / 4:
         raise quality.NotDepthsError(
             f"The running total falls {in_rain.sum()} times during rain, first at "
-            f"{total.index[in_rain.argmax()]}, and neither on a timetable nor at a round capacity. "
-            "The rain of those steps cannot be recovered. Give each step's own depth instead, "
-            "with a blank where it is unknown."
+            f"{total.index[in_rain.argmax()]}, so rain is lost. Give each step's own depth instead."
         )
 
 
@@ -270,15 +238,13 @@ def _without_dropouts(total: pd.Series, restarted: Flags) -> tuple[Floats, int]:
         if restarted[starts[k]]:
             continue
         if k + 1 < len(starts) and levels[k + 1] >= levels[k - 1] >= 1:
-            brief = time[starts[k + 1]] - time[starts[k]] <= _LONGEST_DROPOUT
-            if (
-                not (brief or levels[k - 1] - levels[k] > 50)
-                or restarted[starts[k] : starts[k + 1] + 1].any()
-            ):
+            first, after = starts[k : k + 2]
+            is_brief = time[after] - time[first] <= _LONGEST_DROPOUT
+            is_deep = levels[k - 1] - levels[k] > 50
+            if not (is_brief or is_deep) or restarted[first : after + 1].any():
                 continue
-            first, after = starts[k], starts[k + 1]
         elif k >= 2 and levels[k] >= levels[k - 2] > 0 and starts[k] - starts[k - 1] <= 3:
-            first, after = starts[k - 1], starts[k]  # it was the rise before that was false
+            first, after = starts[k - 1 : k + 1]  # it was the rise before that was false
         else:
             continue
         values[first:after] = np.nan

@@ -1,6 +1,7 @@
 """Bring each piece to rising stamps, one clock, and mm or °C, and then join the pieces."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from tenaxlib.errors import DataWarning, InputError, Note, caution, note, warn
-from tenaxlib.errors.text import agreeing, counted, option, spell
+from tenaxlib.errors.text import counted, option, spell
 from tenaxlib.io import zones
 from tenaxlib.io.cleaning import faults, steps
 from tenaxlib.io.cleaning.steps import is_tip_log, snapped, without_special_reports
 from tenaxlib.io.options import RAIN, ROLES, Options, require_span
 from tenaxlib.io.piece import Piece
-from tenaxlib.record.quality import HOUR
+from tenaxlib.record.quality import DAY, HOUR
 from tenaxlib.record.stamps import commonest_spacing, epoch_seconds
 from tenaxlib.record.units import STANDARD
 
@@ -28,22 +29,11 @@ def ordered(piece: Piece, options: Options) -> Piece:
     gaps = np.diff(epoch_seconds(series.index))
     if np.sum(gaps < 0) > np.sum(gaps > 0):
         series = series.iloc[::-1]
-        gaps = -gaps[::-1]
         caution(f"The {len(series)} {piece.role} rows run from newest to oldest, and were turned.")
     tips = piece.role == RAIN and (piece.wet_only or is_tip_log(series, options.cumulative))
-    # Time goes back where one download is pasted below another, and by an hour each autumn.
-    cuts = np.flatnonzero(gaps < -HOUR) + 1
-    blocks = [series]
-    if len(cuts):
-        caution(
-            f"The {piece.role} goes back in time in {counted(len(cuts), 'place')}, first from "
-            f"{series.index[cuts[0] - 1]} to {series.index[cuts[0]]}. The rows were sorted."
-        )
-        blocks = [series.iloc[a:b] for a, b in itertools.pairwise([0, *cuts, len(series)])]
-    if len(blocks) > _MOST_BLOCKS:
-        blocks = [series.sort_index(kind="stable")]
-    for number, block in enumerate(blocks):
-        zone = (piece.role != RAIN and options.temperature_time_zone) or options.time_zone
+    zone = (piece.role != RAIN and options.temperature_time_zone) or options.time_zone
+    blocks = []
+    for block in _downloads(series):
         if block.index.tz is None and zone:
             block = zones.to_utc(block, zone)
         elif block.index.tz is None and not tips:
@@ -51,8 +41,8 @@ def ordered(piece: Piece, options: Options) -> Piece:
         if tips:  # a bucket can tip twice within one stamp
             together = block.groupby(level=0)
             block = together.last() if options.cumulative else together.sum(min_count=1)
-        blocks[number] = block
-    series = merged(blocks, options.overlap)
+        blocks.append(block)
+    series = _merged(blocks, options.overlap)
     if not tips and not piece.step:
         if piece.role == RAIN and not piece.provider:
             series = without_special_reports(series, options)
@@ -64,21 +54,29 @@ def ordered(piece: Piece, options: Options) -> Piece:
     return replace(piece, series=series, wet_only=tips)
 
 
+def _downloads(series: pd.Series) -> list[pd.Series]:
+    """Time goes back where one download is pasted below another, but only by an hour in autumn."""
+    cuts = np.flatnonzero(np.diff(epoch_seconds(series.index)) < -HOUR) + 1
+    if len(cuts):
+        places = f"{counted(len(cuts), 'place')}, first to {series.index[cuts[0]]}"
+        caution(f"The {series.name} goes back in time in {places}. The rows were sorted.")
+    if len(cuts) >= _MOST_BLOCKS:
+        return [series.sort_index(kind="stable")]
+    return [series.iloc[a:b] for a, b in itertools.pairwise([0, *cuts, len(series)])]
+
+
 def rain(piece: Piece, wanted: int | None, options: Options) -> list[tuple[int, pd.Series]]:
     """Stretches of depths in mm, stamped at the end of each step, each with its step."""
-    series, unit = piece.series, piece.unit or STANDARD
+    series = piece.series
+    unit = piece.unit or STANDARD
     if piece.stamp and options.stamp not in (None, piece.stamp):
-        raise InputError(
-            f"{piece.provider}'s stamps mark the {piece.stamp} of each step. Leave out "
-            f"{option('stamp')}."
-        )
+        finding = f"{piece.provider}'s stamps mark the {piece.stamp} of each step."
+        raise InputError(f"{finding} Leave out {option('stamp')}.")
     stamp = piece.stamp or options.stamp or "end"
-    if options.cumulative:
-        if stamp != "end" or unit.per:
-            raise InputError("A running total is no rate and has no start stamps. Drop an option.")
-    else:
-        if not piece.provider:
-            series = faults.without_traces(series, unit)
+    if options.cumulative and (stamp != "end" or unit.per):
+        raise InputError("A running total is no rate and has no start stamps. Drop an option.")
+    if not options.cumulative:
+        series = series if piece.provider else faults.without_traces(series, unit)
         faults.refuse_negative(series)
         if not piece.provider and options.dry_steps is None and not piece.wet_only:
             faults.refuse_wet_only(series)
@@ -90,9 +88,8 @@ def rain(piece: Piece, wanted: int | None, options: Options) -> list[tuple[int, 
             _, series = _depths(piece, own, series, wanted, options)
         return [steps.filled(series, stamp, wanted)]
     result = []
-    for step, part in (
-        [(piece.step, series)] if piece.step else steps.stretches(series, stamp, wanted)
-    ):
+    stretches = [(piece.step, series)] if piece.step else steps.stretches(series, stamp, wanted)
+    for step, part in stretches:
         part = steps.without_padding(part, step)
         step, part = _depths(piece, step, part, wanted, options)
         if not piece.provider and not options.cumulative and not options.rain_unit:
@@ -128,11 +125,8 @@ def temperature(piece: Piece) -> pd.Series:
 def _converted(piece: Piece, series: pd.Series, step: int) -> pd.Series:
     unit = piece.unit or STANDARD
     if unit.counted and unit.per != step:
-        raise InputError(
-            f"The header gives the rain in {unit.name}, but the rows are {spell(step)} apart. If "
-            f"it is a rate, say so with {option('rain_unit', unit.name)}. A sliding sum cannot "
-            "be used."
-        )
+        finding = f"The header says {unit.name}, but the rows are {spell(step)} apart."
+        raise InputError(f"{finding} If it is a rate, give {option('rain_unit', unit.name)}.")
     before = series.to_numpy()
     after = unit.convert(before, step)
     if after is before:
@@ -153,61 +147,53 @@ def one_station(pieces: list[Piece], options: Options) -> list[Piece]:
     if options.station_id is not None and not any(map(options.wants, held)):
         remedy = f"Correct {option('station_id')}, or name their {option('station_column')}."
         raise InputError(f"The files hold the stations {held}. {remedy}")
-    kept, used = [], {}
+    kept = []
+    used = {}
     for role in ROLES:
         group = [piece for piece in pieces if piece.role == role]
         own = [p for p in group if not p.station or options.wants(p.station)]
         if 0 < len(own) < len(group):
             rows = sum(len(p.series) for p in group) - sum(len(p.series) for p in own)
-            note(
-                f"{counted(rows, f'{role} row')} of other stations {agreeing(rows, 'were')} left "
-                "out."
-            )
+            note(f"Left out: {counted(rows, f'{role} row')} of other stations.")
             group = own
         stations = sorted({f"{p.provider or ''} {p.station}".strip() for p in group if p.station})
         if len(stations) > 1:
-            raise InputError(
-                f"The {role} comes from the stations {stations[:20]}. Give one station's files, "
-                f"or choose one with {option('station_id')}."
-            )
+            remedy = f"Give one station's files, or choose one with {option('station_id')}."
+            raise InputError(f"The {role} comes from the stations {stations[:20]}. {remedy}")
         kept += group
         used[role] = stations
     for role, stations in used.items():
         if stations and used[RAIN] and stations != used[RAIN]:
-            caution(
-                f"The rain is from {used[RAIN][0]} and the {role} from {stations[0]}. Make sure "
-                "that the two stations are close together and at a similar height."
-            )
+            finding = f"The rain is from {used[RAIN][0]} and the {role} from {stations[0]}."
+            caution(f"{finding} Make sure that they are close together and at a similar height.")
     return kept
 
 
-def merged(parts: Sequence[pd.Series], overlap: str | None) -> pd.Series:
+def _merged(parts: Sequence[pd.Series], overlap: str | None) -> pd.Series:
     """One series from several, in the order of their files. A value wins over an empty cell."""
     whole = pd.concat(parts) if len(parts) > 1 else parts[0]
     time = whole.index.asi8
     if (time[1:] > time[:-1]).all():
         return whole
+    # Sort by time, then with values before empty cells, and then by the file to believe.
     rank = np.arange(len(whole)) * (-1 if overlap == "last" else 1)
     whole = whole.iloc[np.lexsort((rank, whole.isna().to_numpy(), time))]
-    time, values = whole.index.asi8, whole.to_numpy()
-    repeat = np.append(False, time[1:] == time[:-1])
+    values = whole.to_numpy()
+    repeat = whole.index.duplicated()
     winner = values[~repeat][np.cumsum(~repeat) - 1]
     clash = np.abs(values - winner) > 1e-6
     if clash.any() and not overlap:
         row = clash.argmax()
         raise InputError(
             f"The rows overlap, and conflict in {counted(clash.sum(), f'{whole.name} value')}: "
-            f"{whole.index[row]} holds both {winner[row]:g} and {values[row]:g}. If they are of "
-            f"different stations, name their {option('station_column')}. If the clock was put back "
-            f"for daylight saving, name its {option('time_zone')}. Otherwise "
-            f"{option('overlap', 'first')} or 'last' says which to believe."
+            f"{whole.index[row]} holds both {winner[row]:g} and {values[row]:g}. Give the "
+            f"{option('station_column')} for several stations, the {option('time_zone')} for "
+            f"daylight saving, or else the row to believe: {option('overlap', 'first')} or 'last'."
         )
     if repeat.any():
-        choice = f" {clash.sum()} differed, and the {overlap} was kept." * bool(clash.any())
-        caution(
-            f"The rows overlap from {whole.index[repeat.argmax()]}: "
-            f"{counted(repeat.sum(), f'{whole.name} row', 'were')} counted once.{choice}"
-        )
+        choice = f" {clash.sum()} differed, and the {overlap} was kept." if clash.any() else ""
+        rows = counted(repeat.sum(), f"{whole.name} row", "were")
+        caution(f"The rows overlap from {whole.index[repeat][0]}: {rows} counted once.{choice}")
     return whole[~repeat]
 
 
@@ -216,34 +202,28 @@ def joined_rain(
 ) -> tuple[int, pd.Series]:
     """One step and one series from end-stamped stretches, each given with its own step."""
     found = sorted({step for step, _ in parts})
-    by_step = {n: merged([s for step, s in parts if step == n], overlap) for n in found}
+    by_step = {n: _merged([s for step, s in parts if step == n], overlap) for n in found}
     if len({epoch_seconds(s.index[:1])[0] % n for n, s in parts if len(s)}) > 1:
         by_step = {n: snapped(series) for n, series in by_step.items()}
     spans = "; ".join(f"{spell(n)} from {s.index[0]} to {s.index[-1]}" for n, s in by_step.items())
     if wanted is None and len(found) > 1:
         raise InputError(
-            f"The rain's step changes: it is {spans}. Sum all of it to the longer step with "
-            f"{option('step', spell(found[-1]))}, or use only the finer part with "
-            f"{option('step', spell(found[0]))}."
+            f"The rain's step changes: {spans}. Sum it with {option('step', spell(found[-1]))}, "
+            f"or use only the finer part with {option('step', spell(found[0]))}."
         )
     step = wanted or found[0]
     if step < found[0]:
-        raise InputError(
-            f"The rain's step is {spans}, so it cannot give depths in {spell(step)}. Leave out "
-            f"{option('step')}, or give a record with a finer step."
-        )
+        finding = f"The rain's step is {spans}, so it cannot give depths in {spell(step)}."
+        raise InputError(f"{finding} Leave out {option('step')}, or give a finer record.")
     result = by_step.get(step)
     origin = 0 if result is None else int(epoch_seconds(result.index)[0])
     for own, series in reversed(by_step.items()):
         if own > step:
-            caution(
-                f"{counted(len(series), 'rain row')} in steps of {spell(own)}, from "
-                f"{series.index[0]} to {series.index[-1]}, {agreeing(len(series), 'are')} too "
-                f"coarse for {spell(step)} and {agreeing(len(series), 'were')} left out."
-            )
+            rows = f"{counted(len(series), 'rain row')} in steps of {spell(own)}"
+            caution(f"Left out as too coarse: {rows}, {series.index[0]} to {series.index[-1]}.")
         elif own < step:
             sums = steps.summed(series, own, step, origin)
-            result = sums if result is None else merged([result, sums], "first")
+            result = sums if result is None else _merged([result, sums], "first")
     return step, result
 
 
@@ -252,36 +232,28 @@ def joined_readings(parts: list[pd.Series], overlap: str | None) -> pd.Series:
     spacings = [commonest_spacing(s.index) if len(s) > 1 else 0 for s in parts]
     found = sorted(set(spacings) - {0})
     if len(found) < 2:
-        return merged(parts, overlap)
-    groups = [
-        merged(
-            [s for s, own in zip(parts, spacings, strict=True) if (own or found[0]) == n],
-            overlap,
-        )
-        for n in found
-    ]
-    result = groups[0]
-    for spacing, coarse in zip(found[1:], groups[1:], strict=True):
-        days = [np.unique(epoch_seconds(s.dropna().index) // 86400) for s in (coarse, result)]
-        if np.isin(days[0], days[1]).mean() > 0.99:
-            caution(
-                f"{counted(len(coarse), f'{coarse.name} reading')} {spell(spacing)} apart "
-                f"{agreeing(len(coarse), 'were')} left out, since finer ones cover the same days."
-            )
-            continue
-        if spacing > 3600:  # thinning so far would spoil the better part
-            extra = coarse[~np.isin(epoch_seconds(coarse.index) // 86400, days[1])]
-            caution(
-                f"The {coarse.name}'s step changes: {counted(len(extra), 'reading')} "
-                f"{spell(spacing)} apart {agreeing(len(extra), 'fill')} the days without finer "
-                f"ones, and the others were left out."
-            )
-            result = merged([result, extra], "first")
-            continue
-        on_grid = (epoch_seconds(result.index) - epoch_seconds(coarse.index)[0]) % spacing == 0
-        caution(
-            f"The {coarse.name}'s step changes, so it was thinned to {spell(spacing)} throughout: "
-            f"{counted(np.sum(~on_grid), 'reading', 'were')} left out."
-        )
-        result = merged([coarse, result[on_grid]], "first")
+        return _merged(parts, overlap)
+    by_spacing = defaultdict(list)
+    for series, spacing in zip(parts, spacings, strict=True):
+        by_spacing[spacing or found[0]].append(series)
+    result = _merged(by_spacing[found[0]], overlap)
+    for spacing in found[1:]:
+        result = _with_coarser(result, _merged(by_spacing[spacing], overlap), spacing)
     return result
+
+
+def _with_coarser(fine: pd.Series, coarse: pd.Series, spacing: int) -> pd.Series:
+    """Join readings that are `spacing` seconds apart to finer ones."""
+    readings = f"{coarse.name} readings {spell(spacing)} apart"
+    days = epoch_seconds(coarse.index) // DAY
+    fine_days = epoch_seconds(fine.dropna().index) // DAY
+    if np.isin(np.unique(days[coarse.notna()]), fine_days).mean() > 0.99:
+        caution(f"The {len(coarse)} {readings} were left out, since finer ones cover their days.")
+        return fine
+    if spacing > HOUR:  # thinning so far would spoil the better part
+        extra = coarse[~np.isin(days, fine_days)]
+        caution(f"Of the {readings}, only the {len(extra)} on days without finer ones were used.")
+        return _merged([fine, extra], "first")
+    on_grid = (epoch_seconds(fine.index) - epoch_seconds(coarse.index)[0]) % spacing == 0
+    caution(f"To match the {readings}, finer ones were thinned: {np.sum(~on_grid)} were left out.")
+    return _merged([coarse, fine[on_grid]], "first")

@@ -5,10 +5,13 @@ import pandas as pd
 
 from tenaxlib.errors import InputError, caution
 from tenaxlib.errors.checks import Flags, Floats, Ints
-from tenaxlib.errors.text import agreeing, counted, option, spell
+from tenaxlib.errors.text import counted, option, spell
 from tenaxlib.io.options import Options, require_rows
 from tenaxlib.record.quality import HOUR, runs
 from tenaxlib.record.stamps import RUN, commonest_spacing, epoch_seconds, from_epoch_seconds
+
+# The steps that loggers use, in seconds.
+_STEPS = np.array([1, 2, 3, 5, 6, 10, 15, 20, 30, 60, 120, 180, 360, 720, 1440]) * 60
 
 
 def stretches(series: pd.Series, stamp: str, wanted: int | None) -> list[tuple[int, pd.Series]]:
@@ -35,9 +38,8 @@ def stretches(series: pd.Series, stamp: str, wanted: int | None) -> list[tuple[i
     if coarse.any() and wanted not in steps and _are_gaps(steps, (ends - starts) * steps):
         first, last = series.index[present[[starts[coarse][0], ends[coarse][-1]]]]
         caution(
-            f"At times from {first} to {last} the rain has a value only every "
-            f"{spell(steps.max())}. The steps between were taken as missing. If those values are "
-            f"totals over that time, {option('step', spell(finest))} leaves them out."
+            f"At times from {first} to {last} the rain comes only every {spell(steps.max())}, so "
+            f"the rest is missing. If those are totals, {option('step', spell(finest))} drops them."
         )
         time = epoch_seconds(series.index)
         every = np.union1d(time, np.arange(time[present[0]], time[-1], finest))
@@ -60,39 +62,28 @@ def _are_gaps(steps: Ints, lengths: Ints) -> bool:
 
 def without_padding(series: pd.Series, step: int) -> pd.Series:
     """Leave out the empty rows that lie between a stretch's steps."""
-    time, empty = epoch_seconds(series.index), series.isna().to_numpy()
-    rows = np.flatnonzero(empty)
-    padding = rows[(time[rows] - time[empty.argmin()]) % step != 0]
-    if not len(padding):
+    time = epoch_seconds(series.index)
+    empty = series.isna().to_numpy()
+    padding = empty & ((time - time[empty.argmin()]) % step != 0)
+    if not padding.any():
         return series
-    caution(
-        f"{counted(len(padding), 'empty row')} between values {spell(step)} apart "
-        f"{agreeing(len(padding), 'were')} left out."
-    )
-    return series.iloc[np.delete(np.arange(len(series)), padding)]
+    caution(f"Left out: {counted(padding.sum(), 'empty row')} between values {spell(step)} apart.")
+    return series[~padding]
 
 
 def summed(series: pd.Series, step: int, longer: int, origin: int) -> pd.Series:
     """Sum end-stamped depths to a longer step. A sum that lacks a part is missing."""
     time = epoch_seconds(series.index)
     if longer % step:
-        raise InputError(
-            f"Rain in steps of {spell(step)}, from {series.index[0]}, does not add up to whole "
-            f"steps of {spell(longer)}. Give a multiple as {option('step')}."
-        )
-    late = (time - origin + step // 2) % step - step // 2
+        finding = f"Rain in steps of {spell(step)} does not add up to steps of {spell(longer)}."
+        raise InputError(f"{finding} Give a multiple as {option('step')}.")
+    late = lateness(time - origin, step)
     if late.any():
-        caution(
-            f"The rain's stamps lie up to {np.abs(late).max()} s off the steps of "
-            f"{spell(longer)}. Each was moved to the nearest {spell(step)} before summing."
-        )
+        caution(f"Stamps up to {np.abs(late).max()} s off the steps were moved before summing.")
     groups = series.groupby(_step_ends(time - late, longer, origin))
     sums = groups.sum(min_count=longer // step).round(8)
-    caution(
-        f"{counted(len(series), 'rain step')} of {spell(step)} {agreeing(len(series), 'were')} "
-        f"summed to {len(sums)} of {spell(longer)}; {sums.isna().sum()} of these are incomplete "
-        "and count as missing."
-    )
+    finding = f"Rain steps of {spell(step)} were summed to {len(sums)} of {spell(longer)}"
+    caution(f"{finding}; {sums.isna().sum()} of these are incomplete and count as missing.")
     return sums.set_axis(from_epoch_seconds(sums.index.to_numpy(), series.index))
 
 
@@ -102,26 +93,23 @@ def filled(series: pd.Series, stamp: str, wanted: int | None) -> tuple[int, pd.S
     grid = int(np.gcd.reduce(np.diff(time)))
     step = wanted or grid
     if not wanted and (len(time) < 2 or commonest_spacing(series.index) != grid or grid < 60):
-        raise InputError(
-            f"The rows are tips or wet steps. Choose a step for them: {option('step', '10min')}."
-        )
+        raise InputError(f"The rows are tips or wet steps. Give a step: {option('step', '10min')}.")
     if len(time) > RUN and grid > 60 and step % grid:
-        raise InputError(
-            f"The log's stamps are multiples of {spell(grid)} apart, so they cannot give steps "
-            f"of {spell(step)}. Correct {option('step')}."
-        )
+        raise InputError(f"The log's step is {spell(grid)}. Give a multiple as {option('step')}.")
     origin = int(time[0]) if step == grid else 0
     ends = _step_ends(time + (stamp != "end"), step, origin)
-    require_rows(count := int(ends[-1] - ends[0]) // step + 1)
+    count = int(ends[-1] - ends[0]) // step + 1
+    require_rows(count)
     depths = np.bincount((ends - ends[0]) // step, series.to_numpy()).round(8)
-    listed = len(np.unique(ends))
-    caution(
-        f"{counted(count - listed, 'step')} of {spell(step)} that the log leaves out "
-        f"{agreeing(count - listed, 'were')} taken as dry, and its {counted(len(time), 'row')} "
-        f"{agreeing(len(time), 'fill')} the other {listed}. An outage now looks like dry weather."
-    )
+    absent = counted(count - len(np.unique(ends)), f"absent {spell(step)} step", "were")
+    caution(f"{absent} taken as dry. An outage now looks like dry weather.")
     index = from_epoch_seconds(ends[0] + step * np.arange(count), series.index)
     return step, pd.Series(depths, index, name=series.name)
+
+
+def lateness(time: Ints, step: int) -> Ints:
+    """The seconds by which each time follows the nearest multiple of `step`; negative if early."""
+    return (time + step // 2) % step - step // 2
 
 
 def _step_ends(time: Ints, step: int, origin: int) -> Ints:
@@ -129,8 +117,6 @@ def _step_ends(time: Ints, step: int, origin: int) -> Ints:
 
 
 # Rows that do not come one to a step: late stamps, airports' reports and a bucket's tips.
-
-_STEPS = np.array([1, 2, 3, 5, 6, 10, 15, 20, 30, 60, 120, 180, 360, 720, 1440]) * 60
 
 
 def snapped(series: pd.Series, are_depths: bool = True) -> pd.Series:
@@ -140,30 +126,29 @@ def snapped(series: pd.Series, are_depths: bool = True) -> pd.Series:
     """
     time = epoch_seconds(series.index)
     gaps = np.diff(time)
-    if len(gaps) < 3 or (usual := np.median(gaps[:: len(gaps) // 2000 + 1])) < 45:
+    usual = np.median(gaps[:: len(gaps) // 2000 + 1]) if len(gaps) >= 3 else 0
+    if usual < 45:
         return series
     step = int(_STEPS[np.abs(np.log(_STEPS / usual)).argmin()])
     if not (gaps[gaps != step] % step).any():
         return series
-    offsets = (time + step // 2) % step - step // 2
+    offsets = lateness(time, step)
     phase = 0  # the full hour, unless most stamps keep to another minute
     if np.mean(np.abs(offsets) <= step / 4) < 0.9 or np.mean(offsets == np.median(offsets)) > 0.5:
         phase = 60 * int(np.bincount((time + 30) % step // 60).argmax())
-    late = (time - phase + step // 2) % step - step // 2
+    late = lateness(time - phase, step)
     is_near = np.mean(np.abs(late) <= step / 4) >= 0.9
     keeps_step = np.mean(gaps % step != 0) < 0.01  # as a logger does that restarts at any minute
-    is_other = np.abs((gaps + step // 2) % step - step // 2) > step / 10
+    is_other = np.abs(lateness(gaps, step)) > step / 10
     first, last = runs((gaps[1:] == gaps[:-1]) & is_other[1:])
     changes_step = (last - first >= RUN).any()
     shared = np.sum(np.diff(time - late) == 0)
     if not (is_near or keeps_step) or changes_step or shared > len(time) / 100:
         return series
+    stamps = counted(np.count_nonzero(late), f"{series.name} stamp", "were")
     fate = "added to" if are_depths else "used in place of"
-    caution(
-        f"{counted(np.count_nonzero(late), f'{series.name} stamp')} lay up to "
-        f"{np.abs(late).max()} s off the steps of {spell(step)}. Each was moved to the nearest "
-        "step." + f" {shared} met another row there, and were {fate} it." * bool(shared),
-    )
+    met = f" {shared} met another row there, and were {fate} it." if shared else ""
+    caution(f"{stamps} up to {np.abs(late).max()} s off the steps, and moved to the nearest.{met}")
     rows = series.set_axis(from_epoch_seconds(time - late, series.index)).groupby(level=0)
     return rows.sum(min_count=1) if are_depths else rows.last()
 
@@ -201,14 +186,11 @@ def without_special_reports(rain: pd.Series, options: Options) -> pd.Series:
         if options.dry_steps == "absent":
             return rain
         raise InputError(
-            f"The rain has hourly rows, and {np.sum(~routine)} more between them. If each row "
-            f"holds the rain since the row before, give {option('step', '1h')} and "
-            f"{option('dry_steps', 'absent')}."
+            f"The rain has {np.sum(~routine)} rows between its hourly ones. If each holds the rain "
+            f"since the last, give {option('step', '1h')} and {option('dry_steps', 'absent')}."
         )
-    caution(
-        f"{counted(np.sum(~routine), 'report')} between the hourly ones held the rain "
-        "so far in the hour, as an airport's do. Only the hourly ones were used."
-    )
+    reports = counted(np.sum(~routine), "report")
+    caution(f"Left out: {reports} with the hour's rain so far, as an airport gives them.")
     return rain[routine]
 
 
@@ -226,7 +208,7 @@ def is_tip_log(rain: pd.Series, cumulative: bool | None) -> bool:
 def between_reports(rain: pd.Series, step: int, longest: int) -> pd.Series:
     """Every step, from a gauge that reports when it rains and every `longest` seconds."""
     time = epoch_seconds(rain.index)
-    sums = rain.groupby(time + -time % step).sum(min_count=1)
+    sums = rain.groupby(_step_ends(time, step, 0)).sum(min_count=1)
     require_rows((sums.index[-1] - sums.index[0]) // step)
     ends = np.arange(sums.index[0], sums.index[-1] + 1, step)
     # A report covers the time since the one before, but no more than `longest`.

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
 from tenaxlib.errors import (
     InputError,
@@ -22,10 +21,11 @@ from tenaxlib.io.options import EVERY_COLUMN, KEEP_SUSPECT, RAIN, TEMPERATURE
 from tenaxlib.io.piece import Piece, split
 from tenaxlib.io.tables import columns, times
 from tenaxlib.io.tables.sources import Source
-from tenaxlib.io.tables.table import CODES, NotARecord, Table, as_text, numbers
+from tenaxlib.io.tables.table import CODES, NotARecord, Table, as_text, distinct, numbers
 from tenaxlib.record import units
 from tenaxlib.record.quality import HIGH_CODES
 from tenaxlib.record.stamps import commonest_spacing
+from tenaxlib.record.units import Unit
 
 _OTHER_UNITS = {
     RAIN: r"\binch(es)?\b|\bmm ?/ ?[hds]|\btenths\b|\b0[.,]1 ?mm|units?\W+(in|cm)\b"
@@ -52,82 +52,77 @@ _ACCEPTS = (
 
 
 def read(source: Source) -> list[Piece]:
-    table = source.table
+    """Choose the columns by their headers, and read each with its unit and its quality marks."""
     options = source.options
-    if any("CH2025" in line for line in table.title):
-        raise NotARecord(
-            "This is daily model output from CH2025, not a gauge's record, so it cannot be "
-            "fitted. It serves for a projection: read it with read_daily_model."
-        )
-    clock = times.find(table, options)
-    station = columns.station(table, options)
-    others = [h for h in table.headers if h and h not in (*clock, station)]
+    if any("CH2025" in line for line in source.table.title):
+        raise NotARecord("This is daily model output from CH2025. Read it with read_daily_model.")
+    clock = times.find(source.table, options)
+    station = columns.station(source.table, options)
+    others = [h for h in source.table.headers if h and h not in (*clock, station)]
     is_wide = options.rain_column == EVERY_COLUMN
-    must_choose = not options.rain_column and [*map(columns.role, others)].count(RAIN) > 1
-    step = _spacing(source, clock) if must_choose else None
-    chosen = {RAIN: ""} if is_wide else columns.values(table, others, options, step)
-    chosen = chosen or _guess(source, others)
-    source = _without_blank_rows(source, clock, [h for h in chosen.values() if h] or others)
-    table = source.table
+    if is_wide:
+        roles = {header: _role_in_wide_table(source, header) for header in others}
+    else:
+        chosen = columns.values(source.table, others, options, _spacing(source, clock, others))
+        roles = {header: role for role, header in (chosen or _guess(source, others)).items()}
+    source = _without_blank_rows(source, clock, list(roles))
     index = source.stamps(clock)
-    heading = units.plain(" ".join(clock))
-    stamp = next((name for name, words in _STAMPS.items() if re.search(words, heading)), None)
-    if stamp and RAIN in chosen and not options.stamp:
-        caution(
-            f"The stamps were taken to {_MEANS[stamp]} their steps, as {clock[-1]!r} suggests. "
-            f"Confirm or correct this with {option('stamp')}."
-        )
-    if not stamp and re.search(_IMERG, chosen.get(RAIN, "")):
-        stamp = "start"
-    facts: dict[str, Any] = {"stamp": None if options.stamp else stamp}
-    if TEMPERATURE not in chosen and not is_wide:
-        facts["passed_over"] = tuple(
-            h for h in others if h not in chosen.values() and _may_be_warmth(source, h)
-        )
-    labels = table.labels(station) if station else None
+    facts: dict[str, Any] = {"stamp": None if options.stamp else _stamp(clock, roles)}
+    if TEMPERATURE not in roles.values() and not is_wide:
+        unused = [h for h in others if h not in roles and _may_be_temperature(source, h)]
+        facts["passed_over"] = tuple(unused)
+    labels = source.table.labels(station) if station else None
     pieces = []
-    for role, header in _wide_roles(source, others) if is_wide else chosen.items():
-        if is_wide:
-            facts["station"] = header if role == RAIN else None
+    for header, role in roles.items():
         unit = unit_of(source, header, role)
         data = column(source, header, role, unit)
-        unit = settled(source, header, unit, data, index)
-        if role == RAIN and not is_wide:
+        unit = _settled(header, unit, data, index)
+        if is_wide:
+            facts["station"] = header if role == RAIN else None
+        elif role == RAIN:
             data = _with_showers(source, header, unit or units.STANDARD, data)
         data = _measured(source, header, _by_quality(source, header, role, data))
         pieces += split(index, {role: data}, labels, unit=unit, column=header, **facts)
     return pieces
 
 
+def _stamp(clock: list[str], roles: dict[str, str]) -> str | None:
+    """The part of its step that a rain stamp marks, if the headers say so."""
+    for stamp, words in _STAMPS.items():
+        if RAIN in roles.values() and re.search(words, units.plain(" ".join(clock))):
+            finding = f"By their header, the stamps were taken to {_MEANS[stamp]} their steps."
+            caution(f"{finding} Confirm or correct this with {option('stamp')}.")
+            return stamp
+    is_imerg = any(re.search(_IMERG, header) for header in roles if roles[header] == RAIN)
+    return "start" if is_imerg else None
+
+
 def _without_blank_rows(source: Source, clock: list[str], values: list[str]) -> Source:
     """A form may have its dates filled in ahead. A row with no time and no value says nothing."""
     table = source.table
     blank = np.any([table.is_empty(header) for header in clock], axis=0)
-    if not blank.any():
-        return source
     blank &= np.all([table.is_empty(header) for header in values], axis=0)
-    cells = [column.filter(~blank) for column in table.cells]
-    return (
-        source.with_table(Table(table.headers, cells, table.title)) if not blank.all() else source
-    )
+    if blank.all() or not blank.any():
+        return source
+    return source.with_table(table.take(np.flatnonzero(~blank)))
 
 
-def _wide_roles(source: Source, headers: list[str]) -> list[tuple[str, str]]:
+def _role_in_wide_table(source: Source, header: str) -> str:
     """Each column is a gauge, unless both its header and its values are a thermometer's."""
-    roles = []
-    for header in headers:
-        role = columns.role(header) or RAIN
-        roles.append((role if role == RAIN or _may_be_warmth(source, header) else RAIN, header))
-    return roles
+    role = columns.role(header)
+    return role if role and _may_be_temperature(source, header) else RAIN
 
 
-def _spacing(source: Source, clock: list[str]) -> int | None:
+def _spacing(source: Source, clock: list[str], others: list[str]) -> int | None:
+    """The rows' step, if it is needed to choose among several columns of rain."""
+    if source.options.rain_column or sum(columns.role(header) == RAIN for header in others) < 2:
+        return None
     with quietly():
         index = source.stamps(clock).unique()
     return commonest_spacing(index.sort_values()) if len(index) > 1 else None
 
 
-def unit_of(source: Source, header: str, role: str) -> units.Unit | None:
+def unit_of(source: Source, header: str, role: str) -> Unit | None:
     """The unit from the option, or else from the header, or else from a line above it."""
     kind = RAIN if role == RAIN else TEMPERATURE
     unit = units.chosen(source.options.unit(role), kind) or units.stated(header, kind)
@@ -146,24 +141,17 @@ def unit_of(source: Source, header: str, role: str) -> units.Unit | None:
                     return unit
     hint = re.search(_OTHER_UNITS[kind], "\n".join(source.table.title).lower())
     if hint:
-        raise InputError(
-            f"The title mentions {hint[0]!r}, but the header {header!r} gives no unit. State it "
-            f"with {option(kind + ' unit')}."
-        )
+        raise InputError(f"The title mentions {hint[0]!r}. State the {option(kind + ' unit')}.")
     return None
 
 
-def settled(
-    source: Source, header: str, unit: units.Unit | None, data: Floats, index: pd.DatetimeIndex
-) -> units.Unit | None:
+def _settled(header: str, unit: Unit | None, data: Floats, index: pd.DatetimeIndex) -> Unit | None:
     """Let the values decide what the header leaves open."""
     if unit and unit.tip != 1 and not unit.per and (data % 1 > 0).any():
         # Counts are whole numbers, so the header gave the bucket's size and not the unit.
-        caution(
-            f"{header!r} does not hold whole counts of {unit.name}, so that was taken for its "
-            f"resolution. Confirm or correct this with {option('rain_unit')}."
-        )
-        return units.Unit(unit.name.split()[-1], unit.factor / unit.tip)
+        finding = f"{header!r} holds no whole counts, so {unit.name} was taken for its resolution."
+        caution(f"{finding} Confirm or correct this with {option('rain_unit')}.")
+        return Unit(unit.name.split()[-1], unit.factor / unit.tip)
     if unit and unit.doubtful and np.mean(data > 55) < 0.001:
         flux_tower = re.match(r"(?i)t_?(a|air|d|dew)_f", header)
         if flux_tower or (index.max() - index.min()).days > 300:
@@ -172,7 +160,7 @@ def settled(
     return unit
 
 
-def _with_showers(source: Source, header: str, unit: units.Unit, rain: Floats) -> Floats:
+def _with_showers(source: Source, header: str, unit: Unit, rain: Floats) -> Floats:
     """A model's rain may be its large-scale part alone. Showers that exceed it are not in it."""
     for other in source.table.headers:
         found = columns.words(other)
@@ -203,9 +191,8 @@ def _by_quality(source: Source, header: str, role: str, values: Floats) -> Float
         is_anothers = headers.count(other) > 1 and headers[place - 1] != header
         if other == header or is_anothers or not _judges(other, header):
             continue
-        encoded = pc.dictionary_encode(as_text(source.table.cells[place]))
-        rows = encoded.indices.to_numpy()
-        codes = np.array(encoded.dictionary.to_pylist(), dtype=object)
+        spellings, rows = distinct(as_text(source.table.cells[place]))
+        codes = np.array(spellings, dtype=object)
         words = list(map(units.plain, codes))
         accepts = np.array([bool(re.fullmatch(_ACCEPTS, word)) for word in words])
         rejects = np.array([bool(re.search(_REJECTS, word)) for word in words]) & ~accepts
@@ -217,10 +204,8 @@ def _by_quality(source: Source, header: str, role: str, values: Floats) -> Float
         unknown = (rare & ~rejects & ~accepts)[rows] & wet
         if role == RAIN and unknown.any():
             caution(
-                f"The quality column {other!r} marks {counted(unknown.sum(), 'value')} of "
-                f"{header!r}, up to {values[unknown].max():g}, with the rare codes "
-                f"{list(codes[np.unique(rows[unknown])][:5])}. Their meaning is not known, so "
-                "the values were kept. Empty the cells that they reject."
+                f"Rain of up to {values[unknown].max():g} was kept, though {other!r} has the rare "
+                f"codes {list(codes[np.unique(rows[unknown])][:5])}. Empty the cells they reject."
             )
     return values
 
@@ -232,27 +217,20 @@ def _measured(source: Source, header: str, values: Floats) -> Floats:
         return values
     modelled = origin.str.contains(_MODELS, case=False).to_numpy(dtype=bool) & ~np.isnan(values)
     if modelled.any():
-        warn(
-            MissingDataWarning,
-            f"{counted(modelled.sum(), 'value')} of {header!r} came from a model and no gauge. "
-            f"These were taken as missing; {KEEP_SUSPECT} keeps them.",
-        )
+        finding = f"{counted(modelled.sum(), 'value')} of {header!r} came from a model."
+        warn(MissingDataWarning, f"{finding} These count as missing; {KEEP_SUSPECT} keeps them.")
     return np.where(modelled, np.nan, values)
 
 
 def _judges(other: str, header: str) -> bool:
     """Whether `other` is a quality column that names this variable, or none at all."""
-    subject, found = re.subn(_QUALITY, "", units.plain(other))
+    subject, is_quality = re.subn(_QUALITY, "", units.plain(other))
     subject = re.sub(r"\b(code|data|control|value|level)\b", "", subject)
-    if not found:
-        return False
-    role = columns.role(subject)
-    return columns.words(subject) <= columns.words(header) or (
-        role is not None and role == columns.role(header)
-    )
+    has_same_role = columns.role(subject) and columns.role(subject) == columns.role(header)
+    return bool(is_quality and (has_same_role or columns.words(subject) <= columns.words(header)))
 
 
-def _may_be_warmth(source: Source, header: str) -> bool:
+def _may_be_temperature(source: Source, header: str) -> bool:
     """Whether a column of unknown meaning wanders smoothly, up and down, like a temperature."""
     if columns.words(header) & columns.OTHER_QUANTITIES or columns.part(header):
         return False
@@ -269,7 +247,8 @@ def _may_be_warmth(source: Source, header: str) -> bool:
     return bool(changes.std() < data.std() and np.mean(changes < 0) > 0.1)
 
 
-def column(source: Source, header: str, role: str, unit: units.Unit | None) -> Floats:
+def column(source: Source, header: str, role: str, unit: Unit | None) -> Floats:
+    """A column's numbers, with the usual codes and the user's marks as missing."""
     options = source.options
     empty = np.nan
     if role == RAIN and options.dry_steps == "empty":
@@ -294,13 +273,7 @@ def _guess(source: Source, others: list[str]) -> dict[str, str]:
         role = RAIN if 2 * np.sum(data == 0) > len(data) else TEMPERATURE
         plausible = role == RAIN or (len(data) and data.min() > -60 and 5 < data.max() < 50)
         if plausible and role not in source.options.columns:
-            caution(
-                f"Column {others[0]!r} was taken for the {role}, judging by its values. "
-                f"Confirm or correct this with {option(role + ' column')}."
-            )
+            finding = f"Column {others[0]!r} was taken for the {role}, judging by its values."
+            caution(f"{finding} Confirm or correct this with {option(role + ' column')}.")
             return {role: others[0]}
-    raise NotARecord(
-        f"None of the columns {others} is recognised as rain or temperature. Name them "
-        f"with {option('rain_column')} and {option('temperature_column')}. If each is another "
-        f"gauge's rain, give --wide to tenax design.{columns.if_garbled(others)}"
-    )
+    raise columns.unrecognised(others, " If each is a gauge's rain, give --wide to tenax design.")

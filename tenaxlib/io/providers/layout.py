@@ -3,21 +3,21 @@
 import contextlib
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
-
-import pandas as pd
 
 from tenaxlib.errors import InputError, caution
 from tenaxlib.errors.text import option
 from tenaxlib.io.options import RAIN, ROLES
-from tenaxlib.io.piece import Piece
+from tenaxlib.io.piece import Piece, split
 from tenaxlib.io.providers import generic
 from tenaxlib.io.tables import columns, times
 from tenaxlib.io.tables.sources import Source
 from tenaxlib.io.tables.table import NotARecord, Table
 from tenaxlib.record import units
 from tenaxlib.record.units import Unit
+
+Headers = Mapping[str, str | None]  # each with its unit, if the layout fixes that
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,9 @@ class Layout:
     provider: str
     sign: str  # found near the start of the text, and in no other layout's
     time: tuple[str, ...]
-    columns: Mapping[str, Mapping[str, str | None]]  # by role: each header with its unit, if fixed
+    rain: Headers
+    temperature: Headers = field(default_factory=dict)
+    dew_point: Headers = field(default_factory=dict)
     station: str = ""  # a header, or a pattern with one group for the lines above the table
     name: str = ""
     location: tuple[str, str] = ("", "")
@@ -62,45 +64,23 @@ class Layout:
             degrees = [_fact(pattern, table, head) or "" for pattern in self.location]
             facts["location"] = tuple(float(each.replace(",", ".")) for each in degrees)
         pieces = []
-        for role in ROLES:
-            header = self._header(source, role)
+        for role, known in zip(ROLES, (self.rain, self.temperature, self.dew_point), strict=True):
+            header = _header(source, role, known)
             if header:
-                unit = self._unit(source, header, role)
+                unit = _unit(source, header, role, known)
                 values = source.numbers(header, self.missing, traces=role == RAIN)
-                series = pd.Series(values, index, name=role)
-                pieces.append(Piece(role, series, unit=unit, column=header, **facts))
+                pieces += split(index, {role: values}, unit=unit, column=header, **facts)
         if not pieces:
-            raise NotARecord(
-                f"This {self.provider} file has no rain or temperature. Add them to it."
-            )
+            raise NotARecord(f"This {self.provider} file has no rain or temperature. Add them.")
         stations = table.labels_like(self.station)
         if stations is None or stations.nunique() == 1:
             return self._finished(source, pieces, head)
         result = []
         for rows in stations.groupby(stations).indices.values():
-            part = source.with_table(Table(table.headers, [c.take(rows) for c in table.cells]))
+            part = source.with_table(table.take(rows))
             own = [replace(p, series=p.series.iloc[rows], location=None) for p in pieces]
             result += self._finished(part, own, head)
         return result
-
-    def _header(self, source: Source, role: str) -> str | None:
-        name = source.options.columns.get(role)
-        if name:
-            return columns.named(source.table, name)
-        for pattern in self.columns.get(role, {}):
-            alike = source.table.matching(pattern)
-            if len(alike) > 1:
-                choice = option(role + " column")
-                caution(f"Of {alike}, the first was used. {choice} chooses.")
-            if alike:
-                return alike[0]
-        return None
-
-    def _unit(self, source: Source, header: str, role: str) -> Unit | None:
-        for pattern, fixed in self.columns.get(role, {}).items():
-            if fixed and header in source.table.matching(pattern):
-                return units.chosen(source.options.unit(role) or fixed, role)
-        return generic.unit_of(source, header, role)
 
     def _finished(self, source: Source, pieces: list[Piece], head: str) -> list[Piece]:
         station, name = (_fact(each, source.table, head) for each in (self.station, self.name))
@@ -108,7 +88,24 @@ class Layout:
         return self.finish(source, pieces) if self.finish else pieces
 
 
+def _header(source: Source, role: str, known: Headers) -> str | None:
+    if source.options.columns.get(role):
+        return columns.named(source.table, source.options.columns[role])
+    alike: list[str] = next(filter(None, map(source.table.matching, known)), [])
+    if len(alike) > 1:
+        caution(f"Of {alike}, the first was used. {option(role + ' column')} chooses.")
+    return alike[0] if alike else None
+
+
+def _unit(source: Source, header: str, role: str, known: Headers) -> Unit | None:
+    for pattern, fixed in known.items():
+        if fixed and header in source.table.matching(pattern):
+            return units.chosen(source.options.unit(role) or fixed, role)
+    return generic.unit_of(source, header, role)
+
+
 def _fact(pattern: str, table: Table, head: str) -> str | None:
+    """The first cell under a matching header, or else the pattern's group in the lines above."""
     header = table.matching(pattern)
     if header:
         return str(table[header[0]][0].as_py()).strip()

@@ -24,7 +24,8 @@ _PARAMETERS = {
     "tde200s0": (DEW_POINT, 0),
     "tde200h0": (DEW_POINT, 0),
 }
-_KEYS = (("station_abbr", "reference_timestamp"), ("stn", "time"))  # open data, and IDAWEB
+_OPEN_DATA = ("station_abbr", "reference_timestamp")  # the headers of the station and the stamp
+_IDAWEB = ("stn", "time")
 _BLOCK = re.compile(rb'(?im)^(?=[ "]*stn[\s";,|]+time[\s";,|]+[a-z]{3}[a-z\d]{5}\b)')
 _KNOWN = re.compile("|".join(_PARAMETERS).encode(), re.IGNORECASE)
 
@@ -36,13 +37,9 @@ def recognises(source: Source) -> bool:
         return True
     first = source.head.partition("\n")[0]
     if "station_canton" in first or "parameter_shortname" in first:
-        raise NotARecord(
-            "This is a MeteoSwiss list of stations or parameters, and holds no readings. "
-            "Give a station's data files, named like ogd-smn_tae_t_historical_2010-2019.csv."
-        )
-    return any(source.table.has(*keys) for keys in _KEYS) and (
-        source.table.has("station_abbr") or any(map(source.table.has, _PARAMETERS))
-    )
+        raise NotARecord("This MeteoSwiss list holds no readings. Give a station's data files.")
+    is_order = any(source.has_columns(*_IDAWEB, name) for name in _PARAMETERS)
+    return is_order or source.has_columns(*_OPEN_DATA)
 
 
 def is_metadata(source: Source) -> bool:
@@ -66,27 +63,19 @@ def read(source: Source) -> list[Piece]:
 
 def _read_block(source: Source) -> list[Piece]:
     table = source.table
-    station, time = next(keys for keys in _KEYS if table.has(*keys))
+    station, time = _OPEN_DATA if table.has(*_OPEN_DATA) else _IDAWEB
     index = times.utc(source.stamps([time]))
-    pieces: dict[str, list[Piece]] = {}
+    names = table.labels(station)
+    pieces: list[Piece] = []
     for name, (role, hours) in _PARAMETERS.items():
         named = source.options.columns.get(role)
-        if table.has(name) and role not in pieces and (named or name).lower() == name:
+        is_taken = any(piece.role == role for piece in pieces)
+        if table.has(name) and not is_taken and (named or name).lower() == name:
             values = {role: source.numbers(name, documented=["-"])}
             ends = index + pd.Timedelta(hours, "h").as_unit("s")
-            pieces[role] = split(
-                ends,
-                values,
-                table.labels(station),
-                provider="MeteoSwiss",
-                stamp="end",
-                column=named,
-            )
+            pieces += split(ends, values, names, provider="MeteoSwiss", stamp="end", column=named)
             if hours:
                 note(f"The stamps of {name} were moved {hours} h on, to its day's end.")
     if not pieces:
-        raise NotARecord(
-            f"This MeteoSwiss file has none of {', '.join(_PARAMETERS)}. Download the 10-minute "
-            "or the hourly rain and air temperature."
-        )
-    return [piece for group in pieces.values() for piece in group]
+        raise NotARecord(f"This MeteoSwiss file has none of {list(_PARAMETERS)}. Download those.")
+    return pieces

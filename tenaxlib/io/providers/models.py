@@ -21,7 +21,7 @@ def read(source: Source) -> list[Piece]:
     options = source.options
     point = None if options.station_id is None else str(options.station_id)
     pieces = []
-    with netcdf.opened(source) as data:
+    with netcdf.opened(source) as data, renamed_options({"point": "station_id"}):
         for role in (RAIN, TEMPERATURE):
             wanted = options.columns.get(role)
             name = cf.variable_name(data, role, wanted if wanted in data else None)
@@ -29,16 +29,10 @@ def read(source: Source) -> list[Piece]:
                 continue
             stamp = cast(cf.Stamp, options.stamp)
             field = cf.field_of(data, name, role, options.unit(role), stamp, options.cumulative)
-            with renamed_options({"point": "station_id"}):
-                variable = netcdf.at_one_place(
-                    data, name, [field.dimension], point, can_select=False
-                )
+            variable = netcdf.at_one_place(data, name, [field.dimension], point, can_select=False)
             note(f"{name} was read in {field.unit.name}.")
             if field.unit is STANDARD and role == RAIN:
-                caution(
-                    f"{name} states no unit, and was read as mm in each step. If it is a rate, "
-                    f"give {option('rain_unit', 'mm/h')}; 'mm' confirms it."
-                )
+                caution(f"{name} states no unit, and was read as mm. Give {option('rain_unit')}.")
             series = cf.on_real_dates(field, field.converted(variable.to_numpy())).rename(role)
             series = series.tz_localize("UTC")
             piece = Piece(role, series, "NetCDF", point, stamp="end", unit=STANDARD, column=name)

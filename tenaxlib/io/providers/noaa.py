@@ -1,8 +1,9 @@
-"""The files of NOAA and the Iowa Environmental Mesonet. First, NOAA's hourly precipitation data.
+"""The files of NOAA and the Iowa Environmental Mesonet.
 
-They come as version 2, as DSI-3240 and as extracts of Climate Data Online, all on local standard
-time. The two older ones list little but the wet hours, and bracket each gap and each accumulation
-between flags.
+NOAA's hourly precipitation data come as version 2, as DSI-3240 and as extracts of Climate Data
+Online, all on local standard time. The two older ones list little but the wet hours, and bracket
+each gap and each accumulation between flags. Airports' reports come as NOAA's Local Climatological
+Data and from Iowa. The Climate Reference Network's files have no header.
 """
 
 import re
@@ -15,34 +16,31 @@ import pyarrow as pa
 from tenaxlib.errors import InputError, note
 from tenaxlib.errors.text import counted, option
 from tenaxlib.io import options
-from tenaxlib.io.cleaning.steps import routine_rows
-from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE
+from tenaxlib.io.cleaning.steps import lateness, routine_rows
+from tenaxlib.io.options import RAIN, TEMPERATURE
 from tenaxlib.io.piece import Piece
 from tenaxlib.io.providers.layout import Layout
 from tenaxlib.io.tables.sources import Source
-from tenaxlib.io.tables.table import NotARecord, Table, as_text
+from tenaxlib.io.tables.table import NotARecord, Table, altered, as_text
 from tenaxlib.record import units
 from tenaxlib.record.quality import HOUR
 from tenaxlib.record.stamps import epoch_seconds, from_epoch_seconds
 
-_OPENS, _CLOSES = list("a[{,"), list("A]}")
+_OPENS = list("a[{,")  # a gap or an accumulation
+_CLOSES = list("A]}")
 _DOUBTED = list("QqR")  # before 1996, Q marks any hour above the state's 100-year depth
 _FAILED = list("XNYKGOZAMD")  # in version 2
+_Hours = dict[str, list[pa.Array]]  # for each new column, the 24 old ones
 
 
-def _by_hour(
-    source: Source, days: list[str], cells: dict[str, list[pa.Array]], station: str
-) -> Source:
+def _by_hour(source: Source, days: list[str], cells: _Hours, station: str) -> Source:
     """Rewrite a table with a row for each day as one with a row for each hour."""
-    table = source.table
     dates = source.stamps(days).to_numpy()
     ends = (dates[:, None] + np.arange(1, 25) * np.timedelta64(1, "h")).ravel()
     order = np.arange(len(ends)).reshape(24, -1).T.ravel()
-    long = {
-        name: pa.concat_arrays(list(map(as_text, hours))).take(order)
-        for name, hours in cells.items()
-    }
-    long |= {"DATE": pa.array(ends), "STATION": table[station].take(np.arange(len(ends)) // 24)}
+    long = {name: as_text(pa.concat_arrays(hours)).take(order) for name, hours in cells.items()}
+    long["DATE"] = pa.array(ends)
+    long["STATION"] = source.table[station].take(np.arange(len(ends)) // 24)
     return source.with_table(Table(list(long), list(long.values())))
 
 
@@ -61,7 +59,7 @@ def _dsi_3240(source: Source) -> Source:
     table = source.table
     hours = [table.headers.index(header) for header in table.matching(r"HOUR\d\d")]
     if len(hours) != 24 or len(table.headers) <= hours[-1] + 2:
-        raise InputError("Some hours or their flags are gone. Use the file as it was downloaded.")
+        raise altered("Some hours or their flags are gone.")
     names = ("HPCP", "Measurement Flag", "Quality Flag")
     cells = {name: [table.cells[k + after] for k in hours] for after, name in enumerate(names)}
     return _by_hour(source, ["YEAR", "MO", "DA"], cells, "COOPID")
@@ -101,11 +99,12 @@ def _with_dry_hours(source: Source, pieces: list[Piece]) -> list[Piece]:
     months = (ends - 1).astype("M8[s]").astype("M8[M]")
     rain = np.where(np.isin(months, months[rows]), 0.0, np.nan)
     rain[rows] = depths
-    opens = closes = np.isnan(piece.series.to_numpy())
     if measurement is None:  # an unknown amount opens something, and the next row closes it
+        opens = piece.series.isna().to_numpy()
         closes = np.ones(len(rows), dtype=bool)
     else:
-        opens, closes = measurement.isin(_OPENS).to_numpy(), measurement.isin(_CLOSES).to_numpy()
+        opens = measurement.isin(_OPENS).to_numpy()
+        closes = measurement.isin(_CLOSES).to_numpy()
     start = None
     for k in np.argsort(rows, kind="stable"):
         if closes[k] and (start is not None or measurement is not None):
@@ -114,17 +113,11 @@ def _with_dry_hours(source: Source, pieces: list[Piece]) -> list[Piece]:
         elif opens[k] and start is None:
             start = rows[k]
     rain[len(rain) if start is None else start :] = np.nan
-    note(
-        f"Steps without a row were taken as dry. Gaps and accumulations leave "
-        f"{np.isnan(rain).sum()} missing."
-    )
+    note(f"Steps without a row were taken as dry. Gaps leave {np.isnan(rain).sum()} missing.")
     # Climate Data Online states no unit. Its millimetres are multiples of a hundredth of an inch.
     wet = depths[depths > 0]
-    metric = (
-        len(wet)
-        and np.mean(np.abs(wet - 0.254 * np.rint(wet / 0.254)) < 0.006) > 0.95
-        and wet.min() > 0.2
-    )
+    off_a_hundredth = np.abs(wet - 0.254 * np.rint(wet / 0.254))
+    metric = len(wet) and np.mean(off_a_hundredth < 0.006) > 0.95 and wet.min() > 0.2
     unit = piece.unit or units.chosen("mm" if metric else "in", RAIN)
     series = pd.Series(rain, from_epoch_seconds(ends, piece.series.index), name=RAIN)
     return [replace(piece, series=series, unit=unit, step=step)]
@@ -134,7 +127,7 @@ VERSION_2 = Layout(
     "NOAA HPD",
     sign=r"\A.*\b(STATION|StnID)\b.*HR00Val.*HR23Val",
     time=("DATE",),
-    columns={RAIN: {"HPCP": "0.01 in"}},
+    rain={"HPCP": "0.01 in"},
     station="STATION",
     step=HOUR,
     missing=(-9999,),
@@ -152,7 +145,7 @@ ONLINE = Layout(
     "NOAA HPD",
     sign=r"\A\W*STATION\b.*\bDATE\b.*\b[HQ]PCP\b",
     time=("DATE",),
-    columns={RAIN: {"HPCP": None, "QPCP": None}},
+    rain={"HPCP": None, "QPCP": None},
     station="STATION",
     name="STATION_NAME|NAME",
     location=("LATITUDE", "LONGITUDE"),
@@ -175,12 +168,13 @@ def _hourly(source: Source, pieces: list[Piece]) -> list[Piece]:
     if not len(rows):
         raise NotARecord("This file has summaries only. Download the hourly reports.")
     first = pieces[0].series.iloc[rows]
-    rows = rows[routine_rows(first.index, first.to_numpy() * (pieces[0].role == RAIN))]
+    rain = first.to_numpy() if pieces[0].role == RAIN else np.zeros(len(first))
+    rows = rows[routine_rows(first.index, rain)]
     others = len(pieces[0].series) - len(rows)
     note(f"Special reports and summaries were left out: {counted(others, 'row')}.")
     # The routine minute can change over the years, and all the hours must share one grid.
     time = epoch_seconds(pieces[0].series.index[rows])
-    late = (time - np.bincount(time % HOUR).argmax() + HOUR // 2) % HOUR - HOUR // 2
+    late = lateness(time - np.bincount(time % HOUR).argmax(), HOUR)
     index = from_epoch_seconds(time - late, first.index)
     last = ~index.duplicated(keep="last")  # a correction follows the report that it corrects
     return [replace(p, series=p.series.iloc[rows].set_axis(index)[last]) for p in pieces]
@@ -208,9 +202,7 @@ def _with_units(source: Source, pieces: list[Piece]) -> list[Piece]:
     for number, piece in enumerate(pieces):
         kind = RAIN if piece.role == RAIN else TEMPERATURE
         if not piece.unit and pressures.empty:
-            raise InputError(
-                f"This file may be in metric or US units. Give {option(kind + ' unit')}."
-            )
+            raise InputError(f"The units may be metric or US ones. Give {option(kind + ' unit')}.")
         if not piece.unit and pressures.median() < 100:
             pieces[number] = replace(piece, unit=units.chosen("in" if kind == RAIN else "F", kind))
     return _hourly(source, pieces)
@@ -220,11 +212,9 @@ LCD = Layout(
     "NOAA LCD",
     sign=r"\A.*REPORT_?TYPE.*Hourly(Precipitation|DryBulbTemperature)",
     time=("DATE",),
-    columns={
-        RAIN: {"HourlyPrecipitation": None},
-        TEMPERATURE: {"HourlyDryBulbTemperature": None},
-        DEW_POINT: {"HourlyDewPointTemperature": None},
-    },
+    rain={"HourlyPrecipitation": None},
+    temperature={"HourlyDryBulbTemperature": None},
+    dew_point={"HourlyDewPointTemperature": None},
     station="STATION",
     name="NAME",
     location=("LATITUDE", "LONGITUDE"),
@@ -238,11 +228,9 @@ IEM = Layout(
     "Iowa Environmental Mesonet",
     sign=r"^\W?station\W+valid\b.*\b(p01[im]|tmp[fc])\b",
     time=("valid.*",),
-    columns={
-        RAIN: {"p01i": "in", "p01m": "mm"},
-        TEMPERATURE: {"tmpf": "F", "tmpc": "C"},
-        DEW_POINT: {"dwpf": "F", "dwpc": "C"},
-    },
+    rain={"p01i": "in", "p01m": "mm"},
+    temperature={"tmpf": "F", "tmpc": "C"},
+    dew_point={"dwpf": "F", "dwpc": "C"},
     station="station",
     location=("lat", "lon"),
     step=HOUR,
@@ -259,15 +247,11 @@ _RAIN_FIELD = {23: 10, 38: 13}  # by the number of fields in a row
 
 
 def _with_header(source: Source) -> Source:
-    first = re.search(_USCRN_ROW.encode(), source.text, re.M)
-    assert first is not None
+    first = next(re.finditer(_USCRN_ROW.encode(), source.text, re.M))
     separator = next((mark for mark in ";\t," if mark.encode() in first[0]), " ")
     width = len(first[0].decode().split(None if separator == " " else separator))
     if width not in _RAIN_FIELD:
-        raise InputError(
-            f"A USCRN row has 23 fields (subhourly01) or 38 (hourly02), and this one has {width}. "
-            "Use the file as it was downloaded."
-        )
+        raise altered(f"A USCRN row has 23 fields (subhourly01) or 38 (hourly02), and not {width}.")
     names = {1: "station", 2: "date", 3: "hhmm", 9: "temperature", _RAIN_FIELD[width]: "rain"}
     header = separator.join(names.get(field, f"field{field}") for field in range(1, width + 1))
     return source.rewritten(header.encode() + b"\n" + source.text[first.start() :])
@@ -283,7 +267,8 @@ USCRN = Layout(
     "NOAA USCRN",
     sign=_USCRN_ROW,
     time=("date", "hhmm"),
-    columns={RAIN: {"rain": "mm"}, TEMPERATURE: {"temperature": "C"}},
+    rain={"rain": "mm"},
+    temperature={"temperature": "C"},
     station="station",
     utc=True,
     missing=(-9999,),

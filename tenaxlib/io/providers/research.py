@@ -1,7 +1,8 @@
-"""Data sets for research.
+"""Data sets for research, and logs that list only the rain.
 
 They are the flux towers of FLUXNET and AmeriFlux, with exports that are stamped in mid-step; the
-daily files of the European Climate Assessment & Dataset, one element a file; and NASA POWER.
+daily files of the European Climate Assessment & Dataset, one element a file; NASA POWER; HOBO
+loggers; and SWMM's rain files.
 """
 
 import re
@@ -12,7 +13,7 @@ import numpy as np
 from tenaxlib.errors import InputError, note
 from tenaxlib.errors.checks import seconds
 from tenaxlib.errors.text import option
-from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE
+from tenaxlib.io.options import RAIN
 from tenaxlib.io.piece import Piece
 from tenaxlib.io.providers.layout import Layout
 from tenaxlib.io.tables import times
@@ -21,6 +22,9 @@ from tenaxlib.io.tables.sources import Source
 from tenaxlib.io.tables.table import NotARecord
 from tenaxlib.record.quality import DAY
 
+_PLACE = r"(_\d+_\d+_\d+|_\d+)"  # of a sensor on a flux tower
+_FLUX_RAIN = ["P_F", "P", f"P(_PI)?(_F)?{_PLACE}?", f"P_RAIN{_PLACE}?", "PREC(_.*)?"]
+_FLUX_AIR = ["TA_F", "TA", "Tair(_f)?", f"TA(_PI)?(_F)?(_MDS)?{_PLACE}?", "TA_.*"]
 _ECAD_HEADER = r"^\W*(?:STAID\W+)?SOUID\W+DATE\W+([A-Z]{2})\b"
 _SUSPECT = 1  # ECA&D's quality code; 0 is valid, and 9 goes with the missing mark
 
@@ -35,40 +39,25 @@ def _measured(source: Source, pieces: list[Piece]) -> list[Piece]:
     return pieces
 
 
-_PLACE = r"(_\d+_\d+_\d+|_\d+)"  # of a sensor on the tower
 FLUXNET = Layout(
     "FLUXNET",
     sign=r"^\W?(?=.*TIMESTAMP_END\b).*[,;\t\"](P|TA|PREC|Tair)(_[^,;]*)?([,;\t\"]|$)",
     time=("TIMESTAMP_END",),
-    columns={
-        RAIN: dict.fromkeys(
-            ["P_F", "P", f"P(_PI)?(_F)?{_PLACE}?", f"P_RAIN{_PLACE}?", "PREC(_.*)?"], "mm"
-        ),
-        TEMPERATURE: dict.fromkeys(
-            ["TA_F", "TA", "Tair(_f)?", f"TA(_PI)?(_F)?(_MDS)?{_PLACE}?", "TA_.*"], "C"
-        ),
-    },
+    rain=dict.fromkeys(_FLUX_RAIN, "mm"),
+    temperature=dict.fromkeys(_FLUX_AIR, "C"),
     station=r"^# *Site: *([\w-]+)",
     missing=(-9999,),
     finish=_measured,
 )
-MID_STEP = replace(
-    FLUXNET,
-    sign=FLUXNET.sign.replace("_END", "_MIDDLE"),
-    time=("TIMESTAMP_MIDDLE",),
-    stamp="middle",
-)
+_MIDDLE = FLUXNET.sign.replace("_END", "_MIDDLE")
+MID_STEP = replace(FLUXNET, sign=_MIDDLE, time=("TIMESTAMP_MIDDLE",), stamp="middle")
 
 
 def _table_only(source: Source) -> Source:
-    header = re.search(_ECAD_HEADER.encode(), source.text, re.I | re.M)
-    assert header is not None
+    header = next(re.finditer(_ECAD_HEADER.encode(), source.text, re.I | re.M))
     element = header[1].decode().upper()
     if element not in ("TG", "RR"):
-        raise NotARecord(
-            f"This ECA&D file holds {element}. Download the station's daily mean temperature "
-            "(TG) or its precipitation (RR)."
-        )
+        raise NotARecord(f"This ECA&D file holds {element}. Give RR or mean temperature (TG).")
     return source.rewritten(source.text[header.start() :])
 
 
@@ -91,7 +80,8 @@ ECAD = Layout(
     "ECA&D",
     sign=_ECAD_HEADER,
     time=("DATE",),
-    columns={RAIN: {"RR": "0.1mm"}, TEMPERATURE: {"TG": "0.1C"}},
+    rain={"RR": "0.1mm"},
+    temperature={"TG": "0.1C"},
     station="STAID",
     name=r"series of station ([^,(\n]+)",
     stamp="start",
@@ -105,9 +95,7 @@ ECAD = Layout(
 def _on_its_clock(source: Source, pieces: list[Piece]) -> list[Piece]:
     """POWER's rain is a rate, in the unit that the preamble gives."""
     if pieces[0].role == RAIN and not pieces[0].unit:
-        raise InputError(
-            f"The preamble with the units is gone. Give {option('rain_unit', 'mm/h')} or 'mm/day'."
-        )
+        raise InputError(f"The preamble is gone. Give {option('rain_unit', 'mm/h')} or 'mm/day'.")
     note("This is a reanalysis, whose downpours are much lighter than a gauge's.")
     if not re.search(r"\bin UTC\b", source.head):  # the other clock is local solar time
         return pieces
@@ -118,7 +106,9 @@ POWER = Layout(
     "NASA POWER",
     sign=r"^\W*YEAR\W+MO\W+DY\b.*\b(PRECTOT(CORR)?|T2M)\b",
     time=("YEAR", "MO", "DY", "HR"),
-    columns={RAIN: {"PRECTOT(CORR)?": None}, TEMPERATURE: {"T2M": "C"}, DEW_POINT: {"T2MDEW": "C"}},
+    rain={"PRECTOT(CORR)?": None},
+    temperature={"T2M": "C"},
+    dew_point={"T2MDEW": "C"},
     location=(r"Latitude +([-\d.]+)", r"Longitude +([-\d.]+)"),
     stamp="start",
     missing=(-999,),
@@ -134,8 +124,7 @@ def _without_details(source: Source) -> Source:
     lines = source.text.decode().split("\n")
     first = next(k for k, line in enumerate(lines) if re.search(r"(?i)\bDate\b.*GMT", line))
     rows = plain_rows(lines[first:])
-    width = len(rows[0])
-    tabbed = ("\t".join((row + [""] * width)[:width]) for row in rows)
+    tabbed = ("\t".join(row[: len(rows[0])]) for row in rows)
     return source.rewritten("\n".join(tabbed).encode())
 
 
@@ -146,10 +135,8 @@ def _tips(source: Source, pieces: list[Piece]) -> list[Piece]:
     if rain.role != RAIN or rain.series.empty:
         return pieces
     if not rain.unit:
-        raise InputError(
-            f"The logger's tips are of unknown size. Give {option('rain_unit', '0.2mm')} "
-            f"or '0.01in', with {option('step', '10min')}."
-        )
+        remedy = f"Give {option('rain_unit', '0.2mm')} or '0.01in', with {option('step', '10min')}."
+        raise InputError(f"The logger's tips are of unknown size. {remedy}")
     cumulative = source.options.cumulative
     rises = rain.series.diff().fillna(0)
     mostly_dry = (rain.series == 0).mean() > 0.5
@@ -166,7 +153,8 @@ HOBO = Layout(
     "HOBO",
     sign=r"^\W*Date\b.*GMT.*LGR S/N|\A\W*Plot Title:.*\n.*\bDate\b.*GMT",
     time=(r"Date\b.*", r"Time\b.*"),
-    columns={RAIN: {r"(Event|Rain|Precip|Tip).*": None}, TEMPERATURE: {r"Temp.*": None}},
+    rain={r"(Event|Rain|Precip|Tip).*": None},
+    temperature={r"Temp.*": None},
     name=r"Plot Title: *([^\"\n,]+)",
     date_order="mdy",
     text=_without_details,
@@ -176,11 +164,8 @@ HOBO = Layout(
 
 def _with_header(source: Source) -> Source:
     if not source.options.rain_unit or not source.options.step:
-        raise InputError(
-            "SWMM keeps a rain file's unit and step in the model's [RAINGAGES]. Give them, as in "
-            f"{option('rain_unit', 'in/h')} for intensities or 'mm' for depths, and "
-            f"{option('step', '1h')}."
-        )
+        remedy = f"Give {option('rain_unit', 'in/h')}, or 'mm' for depths, and {option('step')}."
+        raise InputError(f"SWMM keeps a rain file's unit and step in [RAINGAGES]. {remedy}")
     rows = re.sub(rb"(?m)^\s*;.*\n", b"", source.text)
     return source.rewritten(b"station year month day hour minute rain\n" + rows)
 
@@ -193,7 +178,7 @@ SWMM = Layout(
     "SWMM",
     sign=r"\A(\s*;.*\n)*\s*\S+[ \t]+[12]\d{3}([ \t]+\d\d?){4}[ \t]+\d*\.?\d+(e-?\d+)?[ \t]*$",
     time=("year", "month", "day", "hour", "minute"),
-    columns={RAIN: {"rain": None}},
+    rain={"rain": None},
     station="station",
     stamp="start",
     text=_with_header,

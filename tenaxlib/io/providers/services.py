@@ -11,7 +11,7 @@ import numpy as np
 
 from tenaxlib.errors import InputError, note
 from tenaxlib.io.cleaning.steps import between_reports
-from tenaxlib.io.options import DEW_POINT, RAIN, TEMPERATURE
+from tenaxlib.io.options import RAIN
 from tenaxlib.io.piece import Piece
 from tenaxlib.io.providers.layout import Layout
 from tenaxlib.io.tables import times
@@ -19,19 +19,17 @@ from tenaxlib.io.tables.sources import Source
 from tenaxlib.io.tables.table import NotARecord
 from tenaxlib.record.quality import HOUR
 
+# The zones of USGS files, in hours ahead of UTC.
 _HOURS = {"UTC": 0, "GMT": 0, "AST": -4, "AKST": -9, "AKDT": -8, "HST": -10, "GST": 10, "ChST": 10}
-_HOURS |= {f"{zone}ST": -5 - k for k, zone in enumerate("ECMP")}
-_HOURS |= {f"{zone}DT": -4 - k for k, zone in enumerate("ECMP")}
+_HOURS |= {"EST": -5, "CST": -6, "MST": -7, "PST": -8, "EDT": -4, "CDT": -5, "MDT": -6, "PDT": -7}
 
 INMET = Layout(
     "INMET",
     sign=r'^"?data\b.*;"?hora\b.*(precipita|chuva)',
     time=("data.*", "hora.*"),
-    columns={
-        RAIN: {"precipita.* total.*": "mm", r"chuva.*": "mm"},
-        TEMPERATURE: {"temperatura do ar.*": "C", r"temp\. ins.*": "C"},
-        DEW_POINT: {"temperatura do ponto de orvalho.*": "C", r"pto orvalho ins.*": "C"},
-    },
+    rain={"precipita.* total.*": "mm", r"chuva.*": "mm"},
+    temperature={"temperatura do ar.*": "C", r"temp\. ins.*": "C"},
+    dew_point={"temperatura do ponto de orvalho.*": "C", r"pto orvalho ins.*": "C"},
     station=r"^codigo[^:]*:;? *(\w+)",
     name=r"^(?:esta[^:;]*|nome):;? *([^;\n]+)",
     location=(r"^latitude:;? *([-\d.,]+)", r"^longitude:;? *([-\d.,]+)"),
@@ -51,7 +49,7 @@ CEMADEN = Layout(
     "CEMADEN",
     sign=r"codEstacao.*datahora.*valorMedida",
     time=("datahora",),
-    columns={RAIN: {"valorMedida": "mm"}},
+    rain={"valorMedida": "mm"},
     station="codEstacao",
     name="nomeEstacao",
     location=("latitude", "longitude"),
@@ -92,11 +90,9 @@ MIDAS = Layout(
     "Met Office",
     sign=r"\AConventions,G,BADC-CSV[\s\S]*uk-hourly-(rain|weather)",
     time=("ob_end_time|ob_time",),
-    columns={
-        RAIN: {"prcp_amt": "mm"},
-        TEMPERATURE: {"air_temperature": "C"},
-        DEW_POINT: {"dewpoint": "C"},
-    },
+    rain={"prcp_amt": "mm"},
+    temperature={"air_temperature": "C"},
+    dew_point={"dewpoint": "C"},
     station="id",
     name=r"^observation_station,G,([^,\n]+)",
     location=(r"^location,G,([-\d.]+)", r"^location,G,[-\d.]+,([-\d.]+)"),
@@ -132,10 +128,8 @@ USGS = Layout(
     "USGS",
     sign=r"^agency_cd\tsite_no|\A#[\s\S]*U\.S\. Geological Survey",
     time=("datetime",),
-    columns={  # each is named by its parameter's code
-        RAIN: {".*_00045": "in", ".*_99772": "mm"},
-        TEMPERATURE: {".*_00020": "C", ".*_00021": "F"},
-    },
+    rain={".*_00045": "in", ".*_99772": "mm"},  # each is named by its parameter's code
+    temperature={".*_00020": "C", ".*_00021": "F"},
     station="site_no",
     name=r"^# +USGS \d+ (.*)",
     missing=("eqp", "ice", "ssn", "mnt", "dis", "bkw", "rat", "fld", "tst", "***", -999999),
