@@ -101,7 +101,8 @@ def _without_blank_rows(source: Source, clock: list[str], values: list[str]) -> 
     """A form may have its dates filled in ahead. A row with no time and no value says nothing."""
     table = source.table
     blank = np.any([table.is_empty(header) for header in clock], axis=0)
-    blank &= np.all([table.is_empty(header) for header in values], axis=0)
+    if blank.any():
+        blank &= np.all([table.is_empty(header) for header in values], axis=0)
     if blank.all() or not blank.any():
         return source
     return source.with_table(table.take(np.flatnonzero(~blank)))

@@ -31,6 +31,10 @@ _CLOSES = list("A]}")
 _DOUBTED = list("QqR")  # before 1996, Q marks any hour above the state's 100-year depth
 _FAILED = list("XNYKGOZAMD")  # in version 2
 _Hours = dict[str, list[pa.Array]]  # for each new column, the 24 old ones
+_NOT_HOURLY = "FM-12|FM-16|SOD|SOM|SAOSP|SHEF"  # synoptic and special reports, and summaries
+# The station, then the date and time in UTC and in local standard time, and the logger's version.
+_USCRN_ROW = r"^[ \t]*\d{4,5}(?:[ \t,;]+\d{8}[ \t,;]+\d{1,4}){2}[ \t,;]+\S.*"
+_RAIN_FIELD = {23: 10, 38: 13}  # by the number of fields in a row
 
 
 def _by_hour(source: Source, days: list[str], cells: _Hours, station: str) -> Source:
@@ -156,8 +160,6 @@ ONLINE = Layout(
 
 # Airports' reports: NOAA's Local Climatological Data, and the Iowa Environmental Mesonet.
 
-_NOT_HOURLY = "FM-12|FM-16|SOD|SOM|SAOSP|SHEF"  # synoptic and special reports, and summaries
-
 
 def _hourly(source: Source, pieces: list[Piece]) -> list[Piece]:
     """Keep the report that closes each hour. Those between hold that hour's rain so far."""
@@ -240,10 +242,6 @@ IEM = Layout(
 
 
 # The U.S. Climate Reference Network's 5-minute and hourly files, which have no header.
-
-# The station, then the date and time in UTC and in local standard time, and the logger's version.
-_USCRN_ROW = r"^[ \t]*\d{4,5}(?:[ \t,;]+\d{8}[ \t,;]+\d{1,4}){2}[ \t,;]+\S.*"
-_RAIN_FIELD = {23: 10, 38: 13}  # by the number of fields in a row
 
 
 def _with_header(source: Source) -> Source:

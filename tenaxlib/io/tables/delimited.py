@@ -67,6 +67,7 @@ def from_rows(rows: list[Row], options: Options) -> Table:
 
 
 def _table(names: Row, cells: list[pa.Array], title: list[str]) -> Table:
+    """The rows of data. Columns beyond the last header must be empty."""
     cells = _data_only(cells, names)
     for column in cells[len(names) :]:
         row = pc.index(pc.not_equal(as_text(column), ""), True).as_py()
@@ -76,6 +77,7 @@ def _table(names: Row, cells: list[pa.Array], title: list[str]) -> Table:
 
 
 def _on_one_line(cell: re.Match[bytes]) -> bytes:
+    """Join the lines of a quoted cell, unless a later one is a row that the quote has swallowed."""
     return cell[0] if re.search(_SWALLOWED.encode(), cell[0]) else cell[0].replace(b"\n", b" ")
 
 

@@ -67,7 +67,7 @@ class Source:
         if not text or text.isspace():
             raise NotARecord(_EMPTY)
         if any(len(line) > LINE for line in text.split(b"\n", 300)[:300]):
-            raise NotARecord(f"A line is longer than 1 MiB. Save one line for each time step.")
+            raise NotARecord("A line is longer than 1 MiB. Save one line for each time step.")
         return text
 
     @functools.cached_property

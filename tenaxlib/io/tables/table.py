@@ -1,5 +1,6 @@
 """A table's cells, as text and as numbers, before they are given any meaning."""
 
+import contextlib
 import io
 import re
 from collections import Counter
@@ -149,15 +150,12 @@ def numbers(
         What an empty cell stands for. If that is a number, so does a dash.
     """
     cells = table[header]
-    if not (pa.types.is_float64(cells.type) or pa.types.is_integer(cells.type)):
-        cells = as_text(cells)  # by way of text, float32's 0.69999999 becomes 0.7 again
-        cells = pc.if_else(pc.equal(cells, ""), None, cells)
     marks = [*marks, *documented]
-    try:
+    marked: dict[str, int] = {}
+    if pa.types.is_float64(cells.type) or pa.types.is_integer(cells.type):
         values = cells.cast(pa.float64(), safe=False).fill_null(empty).to_numpy()
-        marked: dict[str, int] = {}
-    except pa.ArrowInvalid:  # some cells hold words or decimal commas
-        values, marked = _read_words(as_text(cells), header, marks, traces, empty)
+    else:  # by way of text, float32's 0.69999999 becomes 0.7 again
+        values, marked = _read_text(as_text(cells), header, marks, traces, empty)
     is_code = np.isin(values, [number(str(mark)) for mark in marks])
     marked |= Counter(f"{code:g}" for code in values[is_code])
     for mark, count in marked.items():
@@ -169,11 +167,13 @@ def numbers(
     return np.where(is_code, np.nan, values)
 
 
-def _read_words(
+def _read_text(
     cells: pa.Array, header: str, marks: Marks, traces: bool, empty: float
 ) -> tuple[Floats, dict[str, int]]:
     """The values, and how often each word for a missing value occurs."""
     spellings, rows = distinct(cells)
+    with contextlib.suppress(ValueError):  # unless some cells hold words or decimal commas
+        return np.array([float(text) if text else empty for text in spellings])[rows], {}
     texts = [spelling.lower().strip("\"' ") for spelling in spellings]
     _require_one_decimal_mark(texts, header)
     values = np.array([number(text) for text in texts])

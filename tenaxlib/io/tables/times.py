@@ -6,7 +6,6 @@ so each is read only once.
 
 import datetime
 import re
-from calendar import monthrange
 
 import numpy as np
 import pandas as pd
@@ -298,17 +297,15 @@ def _day_numbers(dates: Ints) -> Ints:
 def _read_dates(texts: list[str], order: str | None, any_calendar: bool) -> Ints:
     """Try each order of day, month and year. The texts are distinct, and in the file's order."""
     spellings = [_words(text) for text in texts]
-    if all(re.match(r"\W*\d{4}", text) for text in texts):
-        order = "ymd"
-    readings = {
-        each: np.array([_date(words, each, any_calendar) for words in spellings])
-        for each in ([order] if order else ["dmy", "mdy", "ymd"])
-    }
+    orders = [order] if order else ["dmy", "mdy", "ymd"]
+    if all(words and len(words[0]) == 4 for words in spellings):  # the order does not matter
+        orders = ["ymd"]
+    readings = {each: _dates(spellings, each, any_calendar) for each in orders}
     valid = {each: dates for each, dates in readings.items() if dates.all()}
     if not valid:  # the order that gets furthest shows best where the fault is
         return max(readings.values(), key=lambda dates: int(dates.argmin()))
     dates = _choose_order(valid, texts)
-    if not all(re.search(r"\d{4}", text) for text in texts):
+    if any(max(map(len, filter(str.isdigit, words))) < 4 for words in spellings):
         caution(f"Two-digit years were read as {dates.min() // 10_000} to {dates.max() // 10_000}.")
     return dates
 
@@ -318,11 +315,26 @@ def _words(text: str) -> list[str]:
     iso = re.fullmatch(r"\W*(\d{4})-?(\d\d)-?(\d\d)T?\W*", text)
     if iso:
         return list(iso.groups())
+    if not re.search(r"[^\W\d]", text):  # it has no letters
+        return re.findall("[0-9]+", text)
     text = re.sub(r"(?<=\d)(st|nd|rd|th|er|t$)|\b(de|of|at|um)\b", " ", plain(text.upper()))
     return re.findall(r"[0-9]+|[a-z]+", re.sub(_WEEKDAY, "", text))
 
 
-def _date(words: list[str], order: str, any_calendar: bool) -> int:
+def _dates(spellings: list[list[str]], order: str, any_calendar: bool) -> Ints:
+    """The dates, if day, month and year come in this order."""
+    dates = np.array([_as_number(words, order) for words in spellings])
+    month = dates // 100 % 100
+    day = dates % 100
+    next_month = dates - day + 101  # its first day
+    exists = (month >= 1) & (month <= 12) & (day >= 1)
+    exists &= _day_numbers(dates) < _day_numbers(next_month)
+    if any_calendar:  # a model's February may have 30 days
+        exists |= np.isin(dates % 10_000, (229, 230))
+    return np.where(exists, dates, 0)
+
+
+def _as_number(words: list[str], order: str) -> int:
     """A leading year of four digits, or a month's name, overrules `order`."""
     if len(words) != 3:
         return 0
@@ -335,14 +347,11 @@ def _date(words: list[str], order: str, any_calendar: bool) -> int:
     year, month, day = (words[order.index(letter)] for letter in "ymd")
     if month.isalpha():
         month = next((str(k) for k, names in enumerate(_MONTHS, 1) if re.match(names, month)), "0")
-    if len(year) not in (2, 4) or not re.fullmatch(r"\d{4,8}", year + month + day):
-        return 0
-    if len(year) == 2:  # in the last hundred years
+    if len(year) == 2 and year.isdigit():  # it lies in the last hundred years
         this_year = datetime.date.today().year
         year = str(this_year - (this_year - int(year)) % 100)
-    exists = 1 <= int(month) <= 12 and 1 <= int(day) <= monthrange(int(year), int(month))[1]
-    exists_in_a_model = any_calendar and int(month) == 2 and int(day) in (29, 30)
-    return 10_000 * int(year) + 100 * int(month) + int(day) if exists or exists_in_a_model else 0
+    digits = year + month.zfill(2) + day.zfill(2)
+    return int(digits) if len(year) == 4 and len(digits) == 8 and digits.isdigit() else 0
 
 
 def _choose_order(readings: dict[str, Ints], texts: list[str]) -> Ints:
