@@ -20,7 +20,7 @@ Slopes = tuple[Floats, Floats, Floats]  # a log-likelihood, its gradient and its
 _MOST_TRIALS = 200
 _GAIN_LEFT = 1e-7  # in log-likelihood; one more full step follows, which about squares it
 _DIFFERENCE = 2e-5  # the step of the finite differences; the parameters must be of order 1
-_BLOCK = 150  # climbs that step together: few enough to stay in the CPU's cache
+_BLOCK = 350  # climbs that step together: few enough to stay in the CPU's cache
 _LIMIT = 50.0  # a level below exp(-50) mm counts as zero, and one above exp(50) mm as unbounded
 
 
@@ -93,7 +93,7 @@ def maximise(
 
 
 def _newton_step(gradient: Floats, hessian: Floats, least_curvature: float) -> tuple[Floats, Flags]:
-    """Each climb's step, and whether its likelihood trial_hessian down in every direction."""
+    """Each climb's step, and whether its likelihood curves down in every direction."""
     curvature, axes = np.linalg.eigh(-hessian)
     floor = 1e-10 * np.abs(curvature).max(axis=1, keepdims=True) + least_curvature + 1e-300
     along = np.einsum("rij,ri->rj", axes, gradient)

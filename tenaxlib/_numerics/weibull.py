@@ -26,6 +26,10 @@ _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_UNIT_NODES, _NODES - 1))
 _INTERPOLATION_ERROR = 1e-7  # in the log-likelihood of one censored event
 _BLOCK = 40_000  # resamples x events handled together: small enough to stay in the CPU's cache
 
+DEGREES_PER_U = 10.0  # °C, in every `Tail`, so that the slopes of a region can be equal
+_RECORD = 0  # the row of a `Tail`'s year counts that is not resampled
+_ALL = slice(None)
+
 
 class Likelihood:
     """Of heavy events, whose depths count, and light ones, which only lie below a threshold."""
@@ -73,25 +77,33 @@ class Likelihood:
             value = w * np.log(below)
             first = w * ratio
             second = first * (1 - z - ratio)
-            by_k = d * first
-            by_kk = d * d * second
         else:
             second = -w * np.exp(np.minimum(s, 200.0))
             first = w + second
-            # A shape at or below zero is infinitely bad, unless the event is not in this sample.
-            positive = np.where(w > 0, kappa, 1.0) if (kappa <= 0).any() else kappa
-            value = w * (np.log(positive) + s - log_depth) + second
-            barrier = w / positive
-            by_k = d * first + barrier
-            by_kk = d * d * second - barrier / positive
-        # by_c is the derivative with respect to ln(scale), and by_k with respect to the shape.
+            value = w * (s - log_depth) + second
+        # by_c is the derivative with respect to ln(scale), and by_k with respect to k0 + k1 u.
+        # A heavy event's density also has the shape as a factor, which adds ln(shape).
         by_c = -kappa * first
         by_cc = kappa * kappa * second
-        by_ck = -(first + s * second)
-        if self.link == "exponential":  # the chain rule, from the shape to its logarithm
-            by_k = kappa * by_k
-            by_ck = kappa * by_ck
-            by_kk = kappa * kappa * by_kk + by_k
+        mixed = first + s * second
+        if self.link == "exponential":
+            by_k = s * first
+            by_ck = -kappa * mixed
+            by_kk = s * mixed
+            if not censored:
+                value += w * (theta[..., 2:] @ powers[:2])
+                by_k += w
+        else:
+            by_k = d * first
+            by_ck = -mixed
+            by_kk = d * d * second
+            if not censored:
+                # A shape at or below zero is infinitely bad, unless the event has no weight.
+                positive = np.where(w > 0, kappa, 1.0) if (kappa <= 0).any() else kappa
+                barrier = w / positive
+                value += w * np.log(positive)
+                by_k += barrier
+                by_kk -= barrier / positive
         sums = [each @ powers.T for each in (by_c, by_k, by_cc, by_ck, by_kk)]
         return value.sum(axis=-1), np.concatenate(sums, axis=-1)
 
@@ -270,10 +282,6 @@ def _thresholds(depth: Floats, year: Ints, counts: Floats, sizes: Ints, quantile
 # others are bootstrap replicates. The threshold is the same in all of them, and the histogram of
 # the temperatures stands in for their distribution.
 
-DEGREES_PER_U = 10.0  # °C; the same in all samples, so that their slopes can be equal
-_RECORD = 0
-_ALL = slice(None)
-
 
 class Profile(NamedTuple):
     """How the best fit responds when the slope is changed and the other parameters follow."""
@@ -353,10 +361,12 @@ class Tail:
         replicates: Ints | slice = _ALL,
         shift: Floats | float = 0.0,
         stretch: Floats | float = 1.0,
+        unshifted: Floats | None = None,
     ) -> Floats:
         """ln of the depth that one event exceeds with each `chance`, by replicate and chance.
 
         The temperatures are first stretched around their mean, and then shifted by so many °C.
+        The answer for the `unshifted` temperatures, if it is known, shortens the search.
         """
         theta = theta[replicates]
         shares = self._year_counts[replicates] @ self._all_events
@@ -364,7 +374,10 @@ class Tail:
         mean = shares @ self._bin_u
         u = (mean + (self._bin_u[:, None] - mean) * stretch + shift / DEGREES_PER_U).T
         c0, c1, k0, k1 = theta.T[:, :, None]
-        return Mixture(c0 + c1 * u, np.exp(k0 + k1 * u), shares).log_depth(chance)
+        start = None
+        if unshifted is not None:
+            start = unshifted + c1 * np.expand_dims(shift, -1) / DEGREES_PER_U
+        return Mixture(c0 + c1 * u, np.exp(k0 + k1 * u), shares).log_depth(chance, start)
 
 
 def fit_shared_slope(tails: Sequence[Tail], prior_means: Floats, prior_sd: float) -> list[Floats]:

@@ -85,7 +85,7 @@ def _tenax_log_factor(tenax: RegionalTenax, shifts: pd.DataFrame, replicates: in
         tenax.samples, tenax.tails, tenax.thetas, tenax.log_levels, strict=True
     ):
         chance = event_chance(tenax.periods, sample.n[paired] * n_factor)
-        future = tail.log_depths(theta, chance, paired, delta_mu, sigma_factor)
+        future = tail.log_depths(theta, chance, paired, delta_mu, sigma_factor, present[paired])
         changes.append(future - present[paired])
     return _median_of_members(tenax.mean(changes), shifts)
 
