@@ -9,6 +9,7 @@ import tenaxlib as tx
 from tools import keys
 
 SHORTEST_RECORD = 10  # years
+FAULTY = ["A858"]  # six of its 13 years show signs of a blocked gauge
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Assignment:
         table = tx.datasets.observed_gauges()
         table["has_temperature"] = table["temperature"] > 0.9
         table["has_neighbours"] = table["network"].duplicated(keep=False)
-        table = table[table["years"] >= SHORTEST_RECORD]
+        table = table[table["years"] >= SHORTEST_RECORD].drop(FAULTY)
         if self.needs_temperature:
             table = table[table["has_temperature"]]
         if self.needs_neighbours:

@@ -11,10 +11,6 @@ from tools.folders import new_folder
 from tools.plain import Home, standalone
 
 _GATE = re.compile(r"^:{3,}\{solution-(start|end)\}.*\n(?::\w+:.*\n)*:{3,}$", re.MULTILINE)
-_FOLDED = re.compile(
-    r"^(:{3,})\{(?:admonition\} ([^\n]*)\n:class: dropdown|dropdown\} ([^\n]*))\n(.*?)^\1$",
-    re.MULTILINE | re.DOTALL,
-)
 _CHAPTER_LINK = re.compile(r"\]\(([\w-]+)\.ipynb(?:#[\w-]*)?\)")
 
 
@@ -54,9 +50,8 @@ def file_name(chapter: str) -> str:
 def student_notebook(chapter: str) -> nbformat.NotebookNode:
     notebook = without_solutions(read_chapter(chapter))
     for cell in _markdown_cells(notebook):
-        cell.source = _FOLDED.sub(
-            r"<details><summary>\2\3</summary>\n\n\4\n</details>", cell.source
-        )
+        # `standalone` folds a box only if it has the class "dropdown".
+        cell.source = re.sub(r"\{dropdown\}(.*)", r"{admonition}\1\n:class: dropdown", cell.source)
         # `standalone` sends a link to the site, unless its address is in angle brackets.
         # The link loses its heading, since each viewer names headings in its own way.
         cell.source = _CHAPTER_LINK.sub(lambda link: f"](<{file_name(link[1])}>)", cell.source)

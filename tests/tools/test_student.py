@@ -63,7 +63,8 @@ def test_a_notebook_keeps_its_exercises_links_and_folded_answers(folder, name):
     links = re.findall(r'href="(?!http)([^"]*)"', html)
     assert [link[3:] for link in links] == re.findall(r"\]\(([\w-]+\.ipynb)", lesson)
     assert all((folder / link).exists() for link in links)
-    assert html.count("<summary>Answer</summary>") == lesson.count("**Quick question.**")
+    folded = lesson.count(":class: dropdown") + lesson.count("{dropdown}")
+    assert html.count("<details>") == folded >= lesson.count("**Quick question.**")
 
 
 def test_no_notebook_needs_a_name_from_a_solution(folder):

@@ -88,16 +88,16 @@ def test_an_assignment_serves_as_many_students_as_the_guide_says(name):
     gauges = assignment.gauges()
     assert sum(task.points for task in assignment.tasks) == 100
     assert re.search(rf"^\| {assignment.title} \|.*\| {len(gauges)} \|$", GUIDE, re.MULTILINE)
-    assert list(gauges.index[:28]) == list(ASSIGNMENTS["fit"].gauges().index[:28])
+    assert list(gauges.index[:27]) == list(ASSIGNMENTS["fit"].gauges().index[:27])
     assert ("Franconia" in set(gauges["network"])) == (name not in ["fit", "warming"])
-    assert "A865" not in gauges.index  # five years
+    assert not {"A865", "A858"} & set(gauges.index)  # too short, and often blocked
 
 
-@pytest.mark.parametrize("students", ["0", "32"])
+@pytest.mark.parametrize("students", ["0", "31"])
 def test_a_class_that_cannot_be_served_is_refused(tmp_path, capsys, students):
     with pytest.raises(SystemExit):
         teaching.main([str(tmp_path / "class"), "--students", students])
-    assert "from 1 to 31" in capsys.readouterr().err and not (tmp_path / "class").exists()
+    assert "from 1 to 30" in capsys.readouterr().err and not (tmp_path / "class").exists()
 
 
 def test_a_folder_that_exists_is_refused(tmp_path):
