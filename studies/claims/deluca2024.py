@@ -12,7 +12,7 @@ from ..experiments import de_luca
 from .claim import Claim
 
 _DATA = "published parameters"
-_RECOVERED = "The paper's curve C(F) is not printed; this uses the one that its K1 and K2 imply."
+_RECOVERED = "The paper does not print its change factors, so we recover them from its tables."
 
 
 @registry.paper("De Luca et al. 2024: change factors")
@@ -38,7 +38,7 @@ def _theory() -> Iterator[Claim]:
         True,
         bool(np.allclose(summed, town.cdf(depths), rtol=1e-9, atol=0)),
         _DATA,
-        note="Eq. 14 as printed is the chance of exceeding a depth, so we use 1 less that.",
+        note="Eq. 14 as printed is the chance of exceeding a depth, so we subtract it from 1.",
     )
     gev = tx.Gev.from_de_luca(15, 8, -0.1)
     slopes = {}
@@ -51,7 +51,8 @@ def _theory() -> Iterator[Claim]:
         True,
         bool((slopes[0.75] > 0).all() and (slopes[1.5] < 0).all()),
         _DATA,
-        note="For Lambda = 15, b = -0.1 and M = 1.2, with K = 0.75 and 1.5.",
+        note="We take 15 storms a year and the shape ξ = 0.1. We multiply the storms' depth by "
+        "1.2, and their number by 0.75 or 1.5.",
     )
 
 
@@ -60,11 +61,11 @@ def _present() -> Iterator[Claim]:
     gap, twice = table["ours"] - table["printed"], table["rounded_twice"] == table["printed"]
     yield Claim(
         "Tables 1 to 6",
-        "Quantiles that agree to the nearest mm",
+        "The number of printed depths that agree to the nearest mm",
         len(table),
         int((gap.abs() <= 0.5).sum()),
         _DATA,
-        note=f"The largest gap is {gap.abs().max():.2f} mm. Rounded to 0.1 mm first, "
+        note=f"The largest gap is {gap.abs().max():.2f} mm. If we round to 0.1 mm first, "
         f"{twice.sum()} agree.",
         noise=int((twice & (gap.abs() > 0.5)).sum()),
     )
@@ -74,18 +75,20 @@ def _factors() -> Iterator[Claim]:
     found, where = de_luca.predictions(), "Tables 8 and 9"
     yield Claim(
         where,
-        "K1 and K2 to two decimals, in all 30 cases",
+        "The factors on the numbers of common storms (K₁) and of outliers (K₂), in all 30 cases",
         True,
-        note="The curve C(F) is not printed. Predicted from the other groups, K1 is within "
-        f"{(found['our_k1'] - found['k1']).abs().max():.2f} and K2 within "
+        note="The paper does not print its change factors. If we recover them from its other "
+        "groups of examples, we predict K₁ within "
+        f"{(found['our_k1'] - found['k1']).abs().max():.2f} and K₂ within "
         f"{100 * (found['our_k2'] / found['k2'] - 1).abs().max():.0f} %.",
     )
     count = int((found["our_k_total"] < 1).sum())
-    yield Claim("Section 3.2", "Cases with K_TOT < 1", 30, count, _DATA, note=_RECOVERED)
+    what = "The number of cases with fewer storms in total in the future"
+    yield Claim("Section 3.2", what, 30, count, _DATA, note=_RECOVERED)
     low, others = (found[(found["theta_star"] == 1.2) == chosen] for chosen in (True, False))
     ordered = low["our_k2"].min() > others["our_k2"].max()
     ordered &= low["our_k1"].max() < others["our_k1"].min()
-    what = "K1 is lowest and K2 highest where the skewness is near Gumbel's"
+    what = "Common storms decrease most, and outliers increase most, where the skewness is lowest"
     yield Claim("Section 3.2", what, True, bool(ordered), _DATA, note=_RECOVERED)
 
 
@@ -100,12 +103,15 @@ def _hazard() -> Iterator[Claim]:
         control = tx.change.Evolution(now, deeper.apply(now), 100)
         controls[theta_star] = control.hazard_change(np.arange(300.0), 100).max()
     note = (
-        f"{_RECOVERED} The paper credits more outliers. But with every storm 18 % deeper and no "
-        f"more outliers, the peak under E1 is {controls[1.2]:.2f}, against {controls[3]:.2f} for "
-        "theta* = 3."
+        f"{_RECOVERED} It attributes the result to more outliers. But with every storm 18 % deeper "
+        f"and no more outliers, the largest rise is still {controls[1.2]:.2f} for θ* = 1.2, "
+        f"against {controls[3]:.2f} for the most skewed TCEV, with θ* = 3."
     )
-    for k, where in enumerate(["Fig. 25", "Fig. 26"]):
+    for k, (where, years) in enumerate([("Fig. 25", 100), ("Fig. 26", 70)]):
         highest = max(peaks, key=lambda theta_star: peaks[theta_star][k])
-        what = f"theta* = 1.2 has the highest peak of added hazard under E{k + 1}"
+        what = (
+            "The risk of an exceedance rises most for the least skewed TCEV (θ* = 1.2), if the "
+            f"climate changes over {years} years"
+        )
         holds = highest == 1.2
         yield Claim(where, what, True, holds, _DATA, note=_RECOVERED if k else note)

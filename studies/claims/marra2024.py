@@ -42,6 +42,13 @@ PUBLISHED: dict[str, tuple[float, str]] = {
 }
 
 _PARAMETER_NAMES = {"λ₀": "lambda0", "a": "a", "κ₀": "kappa0", "μ": "mu", "σ": "sigma"}
+_MEANINGS = {
+    "λ₀": "the Weibull scale at 0 °C",
+    "a": "the growth of the Weibull scale with temperature",
+    "κ₀": "the Weibull shape",
+    "μ": "the mean temperature of the events",
+    "σ": "the width of the temperature model",
+}
 _MODEL = tx.datasets.published_model()
 _OWN = SERIES if example.OBSERVED else DIGITISED
 
@@ -117,13 +124,13 @@ def _fingerprint(events: tx.Events, model: tx.Tenax) -> list[Claim]:
     ]
 
 
-def _with_digitising_error(claim: Claim, quantity: str, measured_on: str = "this") -> Claim:
+def _with_digitising_error(claim: Claim, quantity: str, measured_on: str = "it") -> Claim:
     """On the digitised events, add the digitiser's error to the claim's noise, and say so."""
     if example.OBSERVED:
         return claim
     error = digitising_error(quantity)
     note = f"{claim.note} We allow {error:g} % of the value: the digitiser's largest error for "
-    note += f"{measured_on} at Görlitz."
+    note += f"{measured_on} in trials on Görlitz."
     return replace(claim, noise=claim.noise + error / 100 * abs(claim.paper), note=note.strip())
 
 
@@ -156,7 +163,7 @@ def _fit(events: tx.Events, model: tx.Tenax) -> Iterator[Claim]:
         fitted = model.parameter_values()
         for symbol, name in _PARAMETER_NAMES.items():
             paper, unit = PUBLISHED[symbol]
-            note = "From pyTENAX's tests."
+            note = f"This is {_MEANINGS[symbol]}. The published value is from pyTENAX's tests."
             claim = Claim(where, symbol, paper, fitted[name], _OWN, unit, note, topic="The fit")
             yield _with_digitising_error(claim, name)
     p = tx.Tenax.fit(events, paper=True).magnitude_fit.p_value_b
@@ -178,7 +185,8 @@ def _seasons(events: tx.Events) -> Iterator[Claim]:
         "Fig. 3",
         "Summer and winter storms have a similar spread of temperature",
         abs(summer.sd / winter.sd - 1) <= LARGE,
-        f"Read as within 10 %. The standard deviations are {summer.sd:.1f} and {winter.sd:.1f} °C.",
+        f"The standard deviations are {summer.sd:.1f} and {winter.sd:.1f} °C. We require them to "
+        "agree within 10 %.",
     )
     grid = np.arange(-40, 60, 0.1)
     mixture = tx.TwoSeasons(winter, summer, is_summer.mean()).pdf(grid)
@@ -190,8 +198,8 @@ def _seasons(events: tx.Events) -> Iterator[Claim]:
         "Fig. 3",
         "The two seasons' normals add up to about the generalized normal",
         flat > normal,
-        f"Read as closer than one normal is. It shares {100 * flat:.0f} % of its area with their "
-        f"sum, and one normal {100 * normal:.0f} %.",
+        f"The generalized normal shares {100 * flat:.0f} % of its area with their sum. We require "
+        f"it to do better than a single normal, which shares {100 * normal:.0f} %.",
     )
 
 
@@ -202,7 +210,7 @@ def _tenax_levels(
     draws = [_MODEL.monte_carlo_return_level(periods, seed=seed) for seed in range(20)]
     for period, noise in zip(periods, np.std(draws, axis=0, ddof=1), strict=True):
         what, ours = f"TENAX's {period:g}-year depth at Aadorf", model.return_level(period)
-        note = f"The paper's 20,000 random draws have a standard deviation of {noise:.2f} mm here."
+        note = f"The paper's 20,000 random draws give it a standard deviation of {noise:.2f} mm."
         yield Claim(where, what, printed[period], ours, data, "mm", note, noise=2 * noise)
 
 
@@ -216,7 +224,7 @@ def _return_levels(events: tx.Events, model: tx.Tenax) -> Iterator[Claim]:
     band = table("results/aadorf_smev", index_col="period")
     levels = model.return_level(band.index.to_numpy())
     inside = (band["lower"] <= levels) & (levels <= band["upper"])
-    note = f"Read as within SMEV's 90 % interval, as at {inside.sum()} of {len(inside)} periods."
+    note = f"They lie in SMEV's 90 % interval at {inside.sum()} of {len(inside)} return periods."
     what = "TENAX's depths cannot be told from SMEV's"
     yield Claim(where, what, True, bool(inside.all()), _OWN, note=note)
 
@@ -229,7 +237,8 @@ def _scaling(events: tx.Events, model: tx.Tenax) -> Iterator[Claim]:
     what = "The magnitude model's rate on storm days"
     yield _with_digitising_error(Claim(where, what, 11.8, 100 * rate, _OWN, unit), "a", "a")
     what = "The magnitude model's rate agrees with the regression's"
-    note = f"Read as within its 90 % interval, {100 * lower:.1f} to {100 * upper:.1f} {unit}."
+    note = f"We require it to lie in the regression's 90 % interval, {100 * lower:.1f} to "
+    note += f"{100 * upper:.1f} {unit}."
     yield Claim(where, what, True, bool(lower <= rate <= upper), _OWN, note=note)
     median = tx.simulate_hook(model, len(events))["median"]
     what = "A hook emerges in 1,000 records simulated from the model"
@@ -245,11 +254,17 @@ def _sensitivity() -> Iterator[Claim]:
 def _equivalent_warming(period: int) -> Iterator[Claim]:
     doubled, case = _change(period, 0, 1, 2), f"at {period} years"
     factor = optimize.brentq(lambda each: _change(period, 0, each) - doubled, 1, 2)
-    also = f" It also matches {100 * (factor - 1):.0f} % more σ, where the paper says about 10."
-    for name, shift, paper, more in [("2 n", (0, 1, 2), 1, also), ("1.2 σ", (0, 1.2), 3, "")]:
+    also = (
+        f" Twice as many storms also have the effect of {100 * (factor - 1):.0f} % more spread in "
+        "temperature, where the paper says about 10 %."
+    )
+    for name, shift, paper, more in [
+        ("doubling the storms a year from n to 2 n", (0, 1, 2), 1, also),
+        ("20 % more spread in temperature", (0, 1.2), 3, ""),
+    ]:
         yield Claim(
             "Fig. 6",
-            f"The warming that does as much as {name}, {case}",
+            f"The warming with the same effect as {name}, {case}",
             paper,
             np.log1p(_change(period, *shift) / 100) / _MODEL.magnitude.a,
             PARAMETERS,
@@ -264,10 +279,11 @@ def _hindcast(events: tx.Events) -> Iterator[Claim]:
     where, result = "Fig. 7", tx.hindcast(events, b="zero", paper=True)
     warming, spread, _ = result.shift
     yield _dated_number(where, "The rise in the events' mean temperature", 0.46, warming, "°C")
-    yield _dated_number(where, "The rise in its standard deviation", 6, 100 * (spread - 1), "%")
+    what = "The rise in the standard deviation of the events' temperatures"
+    yield _dated_number(where, what, 6, 100 * (spread - 1), "%")
     counts = table("results/aadorf_maxima", index_col="year")["events"]
     rise = 100 * (counts.loc[2000:].mean() / counts.loc[:1999].mean() - 1)
-    yield Claim(where, "The rise in the events a year", 1.8, rise, DEPTHS, "%")
+    yield Claim(where, "The rise in the number of events a year", 1.8, rise, DEPTHS, "%")
     p = result.test.p_value
     what = "One magnitude model for both halves is not rejected"
     yield _dated_statement(where, what, p >= 0.05, f"p = {p:.2f}.")
@@ -279,21 +295,21 @@ def _hindcast(events: tx.Events) -> Iterator[Claim]:
         where,
         "The prediction fits the second half's annual maxima",
         shifted >= 0.05,
-        f"Read as a Kolmogorov-Smirnov test at 5 %, a weak one: p = {shifted:.2f}, and "
-        f"{unchanged:.2f} for a forecast of no change.",
+        f"We use the Kolmogorov-Smirnov test at the 5 % level, which is weak. It gives p = "
+        f"{shifted:.2f} for the prediction, and {unchanged:.2f} for a forecast of no change.",
     )
     yield replace(claim, control_passes=bool(unchanged >= 0.05))
     if not example.OBSERVED:
         found = table("results/ledger_aadorf", index_col="quantity")["value"]
         yield Claim(
             where,
-            "The paper's shift carries the first half's SMEV to the second half's maxima",
+            "With the paper's changes, the first half's SMEV fits the second half's maxima",
             True,
             found["p_shifted"] >= 0.05,
             DEPTHS,
             note=f"The same test gives p = {found['p_shifted']:.2f}, and "
-            f"{found['p_unchanged']:.2f} without the shift. The response to the shift is the "
-            "published model's, which has seen both halves.",
+            f"{found['p_unchanged']:.2f} without the changes. Their effect comes from the "
+            "published model, which was fitted to both halves.",
             control_passes=bool(found["p_unchanged"] >= 0.05),
         )
 
@@ -320,7 +336,8 @@ def _case_study() -> Iterator[Claim]:
     printed = levels.loc[[2.33, 10, 100]].to_dict()
     uncut = _tenax_levels("Table 2", printed, _MODEL, PARAMETERS)
     for claim, depth in zip(uncut, cut_levels(_MODEL, list(printed), CUT), strict=True):
-        note = f"A cut at {CUT} °C gives {depth:.1f} mm, but we fitted it to this table."
+        note = f"Cutting the temperatures off at {CUT} °C gives {depth:.1f} mm, but we chose that "
+        note += "cut to fit this table."
         yield replace(claim, note=f"{claim.note} {note}")
     yield Claim("Table 2", "TENAX's depths at the other seven gauges", True, note=absent)
 
@@ -334,8 +351,9 @@ def _other_choices() -> Iterator[Claim]:
         True,
         bool(smev["lower"] <= depths[0.95] <= smev["upper"]),
         DEPTHS,
-        note="Tried with SMEV, and read as within its 90 % interval. The 100-year depth is "
-        f"{depths[0.9]:.1f} mm from the 90th percentile, and {depths[0.95]:.1f} mm from the 95th.",
+        note=f"SMEV's 100-year depth is {depths[0.9]:.1f} mm from the 90th percentile, and "
+        f"{depths[0.95]:.1f} mm from the 95th. We require the second to lie in the 90 % interval "
+        "of the first.",
     )
     gauges = tx.datasets.observed_gauges().query("temperature > 0 and years >= 10")
     for network in ("Netherlands", "Santa Catarina", "Brize Norton"):
@@ -348,7 +366,8 @@ def _other_choices() -> Iterator[Claim]:
         for each in (_MODEL, replace(_MODEL, temperature=normal))
     )
     what = "A normal temperature model gives a heavier tail"
-    note = f"The 100-year depth is {fat:.1f} times the 2-year, not {thin:.1f}."
+    note = f"The 100-year depth is {fat:.1f} times the 2-year depth, against {thin:.1f} times with "
+    note += "the generalized normal."
     yield Claim("Section 2.3", what, True, fat > thin, PARAMETERS, note=note)
 
 
@@ -367,9 +386,9 @@ def _hourly(network: str, gauges: pd.Index) -> Claim:
         "The model also holds at 1 h",
         abs(count - expected) <= stats.norm.ppf(0.95) * error,
         network,
-        f"Read as a count, at the 10 % level: {count} annual maxima exceed the 10-year depth, with "
-        f"a standard error of {error:.1f}, and {expected:.0f} are expected. Records under ten "
-        "years are left out.",
+        f"{count} annual maxima exceed the 10-year depth, with a standard error of {error:.1f}, "
+        f"and {expected:.0f} are expected. We test the difference at the 10 % level. Records "
+        "under ten years are left out.",
     )
 
 
@@ -386,7 +405,6 @@ def _dew_point(gauges: pd.Index) -> Claim:
         "The dew point does about as well as the air temperature",
         stats.binomtest(better, len(gauges)).pvalue >= 0.05,
         "Netherlands",
-        f"Read as a sign test: the dew point explains the hourly depths better at {better} of "
-        f"{len(gauges)} gauges. They share storms, which the test ignores. The advantage goes "
-        "when both are read before the storm, as the chapter on the hook shows.",
+        f"The dew point explains the hourly depths better at {better} of {len(gauges)} gauges. We "
+        "test whether that count could be chance, ignoring that the gauges share storms.",
     )

@@ -26,7 +26,8 @@ def claims() -> Iterator[Claim]:
         True,
         0 < printed <= 1,
         "the equation",
-        note=f"One cluster of two gives {printed:g}. The ratio is the mean cluster size, 1/θ.",
+        note=f"Two heavy hours in a row form one cluster, and give {printed:g}. This ratio is the "
+        "mean size of a cluster, and the extremal index is one divided by it.",
         topic="The formula for the extremal index",
     )
     gauges = tx.datasets.observed_gauges()
@@ -44,15 +45,17 @@ def claims() -> Iterator[Claim]:
         f"The 0.99 quantile of the storms' wettest hour at {len(dutch)} gauges grows by "
         f"{rates['cold_rate']:.1f} % per °C below {rates['change_point']:g} °C and "
         f"{rates['warm_rate']:.1f} % above. Of {chance['runs']} simulated samples with no bend, "
-        f"{chance['false_alarms']} gain as much from one. The paper takes all wet hours.",
+        f"{chance['false_alarms']} improve as much when we fit a bend. The paper uses all wet "
+        "hours.",
     )
     prefers = table("results/evaluation_odds").query("gap_spread == 0.1")["delta_aic"] > 0
     yield replication(
         "Table 4",
-        "AIC prefers multiscaling at most gauges",
+        "At most gauges, the GEV's location and scale follow different powers of the duration",
         prefers.mean() > 0.5,
         "Wupper",
-        f"It does at {prefers.sum()} of {len(prefers)}, and in the paper at 16 of 18.",
+        "This is called multiscaling. The AIC, a score that penalises extra parameters, prefers "
+        f"it at {prefers.sum()} of {len(prefers)} gauges, and in the paper at 16 of 18.",
     )
     franconia = gauges.query("network == 'Franconia'")
     maxima = {
@@ -64,8 +67,9 @@ def claims() -> Iterator[Claim]:
         "Hourly maxima more than 50 km apart are consistent with independence",
         far["lower"] <= 1 / 6 <= far["upper"],
         "Franconia",
-        f"Near {far['distance']:.0f} km the madogram is between {far['lower']:.3f} and "
-        f"{far['upper']:.3f}. Independence gives 1/6.",
+        "The madogram measures how differently two gauges rank their years, and is 1/6, or 0.167, "
+        f"for independent gauges. Near {far['distance']:.0f} km it is between {far['lower']:.3f} "
+        f"and {far['upper']:.3f}.",
     )
     what = "All that it finds about the climate models"
     yield Claim("Sections 5 and 6", what, True, note="We do not have the model runs.")
