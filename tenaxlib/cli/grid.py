@@ -1,15 +1,13 @@
 """`tenax grid`."""
 
 import contextlib
-import importlib
 import multiprocessing
 import os
 import shutil
-import signal
 import sys
 import threading
 from collections.abc import Iterator
-from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 from typing import Any
 
@@ -19,13 +17,14 @@ from tenaxlib.cli import commands, outputs
 from tenaxlib.cli.inputs import delta_mu_of
 from tenaxlib.cli.options import GridModelOptions, numbers
 from tenaxlib.cli.outputs import command_line
-from tenaxlib.cli.terminal import STOPS, leave
 from tenaxlib.errors import InputError, blaming
 from tenaxlib.errors.checks import require_extra
 from tenaxlib.errors.text import counted
 from tenaxlib.grid.fitting import fit_grid
 from tenaxlib.io.saving import beside
 from tenaxlib.record import cf
+
+_LIBRARIES = [__name__, "tenaxlib.grid.staging", "h5netcdf", "pint"]  # that a worker needs
 
 
 def run(given: commands.Grid, messages: list[str]) -> str:
@@ -60,16 +59,16 @@ def run(given: commands.Grid, messages: list[str]) -> str:
 
 def _levels(given: commands.Grid, arguments: dict[str, Any], scratch: Path) -> Any:
     from tenaxlib.grid import files, staging
-    from tenaxlib.grid.files import unpacked
     from tenaxlib.grid.output import warn_by_kind
 
     # A cluster does not open the files: its workers have threads, and the NetCDF library is not
     # safe among them while it opens one.
     wanted = {"rain": given.rain, "temperature": given.temperature}
-    data = files.open_grid(unpacked(given.files, scratch), wanted, computed)
+    paths = files.unpacked(given.files, scratch)
+    data, sources = files.open_grid(paths, wanted, given.tile_cells, computed)
     fit_grid(data, **arguments)  # this checks the arguments, and computes nothing
     with on_cluster(given.scheduler) if given.scheduler else contextlib.nullcontext():
-        data = staging.staged(data, scratch, given.tile_cells, computed)
+        data = staging.staged(data, sources, scratch, given.tile_cells, computed)
         (levels,) = computed([fit_grid(data, **arguments)], "Fitting")
     warn_by_kind(levels)
     return levels
@@ -140,39 +139,30 @@ def on_this_machine(workers: int | None) -> Iterator[None]:
     workers = workers or dask.system.CPU_COUNT
     if sys.platform == "win32":
         workers = min(workers, 61)  # Python refuses a larger pool there
-    # A forked worker has the libraries loaded, but another thread's locks would hang it.
-    method = "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
-    if workers == 1 or method == "fork":
-        _load_libraries()
-    if workers == 1:
-        with dask.config.set(scheduler="synchronous"):
+    start_method = "spawn"
+    if sys.platform == "linux":
+        # Dask starts new workers for each stage. A fork server loads the libraries only once.
+        start_method = "forkserver"
+        multiprocessing.set_forkserver_preload(_LIBRARIES)
+    settings = {
+        "scheduler": "processes" if workers > 1 else "synchronous",
+        "num_workers": workers,
+        "chunksize": 1,  # the tasks are long, so a worker takes one at a time
+        "multiprocessing.context": start_method,
+        "multiprocessing.initializer": _watch_parent,
+    }
+    try:
+        with dask.config.set(settings):
             yield
-        return
-    context = multiprocessing.get_context(method)
-    with ProcessPoolExecutor(workers, context, _prepare_worker) as pool:
-        # A first task forks all the workers, which must be before a file is open. If they are
-        # spawned, two now load their libraries, and the pool adds others as needed.
-        pool.submit(_load_libraries)
-        pool.submit(_load_libraries)
-        with dask.config.set(scheduler="processes", pool=pool, num_workers=workers, chunksize=1):
-            try:
-                yield
-            except BrokenProcessPool:
-                raise InputError(
-                    "A worker was killed, perhaps for lack of memory, and nothing was written. "
-                    "Run again with fewer --workers or --tile-cells."
-                ) from None
+    except BrokenProcessPool:
+        raise InputError(
+            "A worker was killed, perhaps for lack of memory, and nothing was written. "
+            "Run again with fewer --workers or --tile-cells."
+        ) from None
 
 
-def _load_libraries() -> None:
-    for name in ("tenaxlib.grid.tiles", "h5netcdf", "pint"):
-        importlib.import_module(name)
-
-
-def _prepare_worker() -> None:
-    for stop in STOPS:
-        if signal.getsignal(stop) is leave:
-            signal.signal(stop, signal.SIG_DFL)
+def _watch_parent() -> None:
+    """Make a worker end with the command, even if that is killed without notice."""
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

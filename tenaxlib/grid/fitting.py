@@ -156,7 +156,7 @@ def fit_grid(
     shifts = np.array([_shift(name, value, places) for name, value in given.items()])
     if tile_cells is not None:
         check.whole("tile_cells", tile_cells, least=1)
-    tile = tiles.tile_shape(places.shape, len(series), tile_cells)
+    tile = tiles.tile_shape(series.shape, tile_cells)
     if series.chunks and math.prod(map(max, series.chunks[1:])) > max(8 * math.prod(tile), 256):
         warn(
             ConventionWarning,
@@ -165,7 +165,7 @@ def fit_grid(
         )
     results = tiles.fit_tiles(inputs, shifts, tile)
     levels = output.as_dataset(results, job, shifts, dataset, places)
-    if series.chunks is None and not dataset.encoding.get("stay_lazy"):
+    if series.chunks is None:
         levels = levels.compute()
         output.warn_by_kind(levels)
     return levels

@@ -21,20 +21,21 @@ from tenaxlib.cli.grid import on_this_machine, scratch_in
 from tenaxlib.grid import tiles
 
 pytestmark = pytest.mark.filterwarnings("ignore::tenaxlib.TenaxWarning")
-forking = pytest.mark.skipif(sys.platform != "linux", reason="only a forked worker has the patch")
+linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux's signals or /proc")
 
-# The command, whose workers do something else before each fit.
+# The command, whose workers do something else before each fit. Each worker runs this file too.
 PATCHED = """
 import os, signal
 from tenaxlib.cli import app
 from tenaxlib.grid import tiles
-command, fit_cell = os.getpid(), tiles.fit_cell
+command, fit_cell = os.getsid(0), tiles.fit_cell
 def patched(*given):
     {action}
     return fit_cell(*given)
 tiles.fit_cell = patched
-signal.signal(signal.SIGHUP, signal.{hangup})
-app()
+if __name__ == "__main__":
+    signal.signal(signal.SIGHUP, signal.{hangup})
+    app()
 """
 
 
@@ -42,14 +43,23 @@ def run_patched(files, action, hangup="SIG_DFL"):
     """A worker that outlived the command would hold the pipes open, until the timeout fails."""
     output = files[0].with_name("out.nc")
     output.write_bytes(b"earlier")
-    program = PATCHED.format(action=action, hangup=hangup)
+    program = output.with_name("patched.py")
+    program.write_text(PATCHED.format(action=action, hangup=hangup))
+    temporary = output.with_name("tmp")
+    temporary.mkdir()
     options = ("-o", output, "--workers", "2", "--tile-cells", "1")
-    words = [sys.executable, "-c", program, "grid", *files, *options]
-    run = subprocess.run(words, capture_output=True, text=True, timeout=120, start_new_session=True)
+    run = subprocess.run(
+        [sys.executable, program, "grid", *files, *options],
+        env=os.environ | {"TMPDIR": str(temporary)},
+        capture_output=True,
+        text=True,
+        timeout=120,
+        start_new_session=True,
+    )
     return run, output
 
 
-@forking
+@linux
 @pytest.mark.parametrize(
     ("action", "code", "message"),
     [
@@ -63,15 +73,16 @@ def test_a_stopped_run_clears_up_and_keeps_the_earlier_output(files, action, cod
     run, output = run_patched(files, action)
     assert run.returncode == code and re.fullmatch(message, run.stderr)
     assert output.read_bytes() == b"earlier" and not list(output.parent.glob(".*"))
+    assert not list(output.parent.glob("tmp/*"))
 
 
-@forking
+@linux
 def test_no_worker_outlives_a_killed_command(files):
     run, output = run_patched(files, "os.kill(command, signal.SIGKILL)")
     assert run.returncode == -9 and output.read_bytes() == b"earlier"
 
 
-@forking
+@linux
 def test_under_nohup_the_run_goes_on(files, levels):
     _, output = run_patched(files, "os.killpg(command, signal.SIGHUP)", hangup="SIG_IGN")
     xr.testing.assert_allclose(xr.load_dataset(output)["return_level"], levels["return_level"])
@@ -89,7 +100,7 @@ def test_a_worker_that_writes_late_does_not_keep_the_scratch_alive(tmp_path, mon
     assert not list(tmp_path.iterdir())
 
 
-def test_beside_another_thread_the_workers_are_spawned(tenax, files, levels, tmp_path, monkeypatch):
+def test_no_worker_is_forked_beside_a_thread(tenax, files, levels, tmp_path, monkeypatch):
     monkeypatch.setattr(tiles, "fit_cell", None)  # a forked worker would fail on this
     done = threading.Event()
     threading.Thread(target=done.wait).start()
@@ -101,7 +112,7 @@ def test_beside_another_thread_the_workers_are_spawned(tenax, files, levels, tmp
     xr.testing.assert_allclose(found["return_level"], levels["return_level"])
 
 
-@forking
+@linux
 @pytest.mark.parametrize("asked", [{}, {"OMP_NUM_THREADS": "2"}])
 def test_linear_algebra_starts_no_threads_unless_asked(files, asked):
     if len(os.sched_getaffinity(0)) == 1:
