@@ -5,6 +5,7 @@ The files, one for each variable and year of 30, are written to FOLDER if it is 
 """
 
 import argparse
+import contextlib
 import importlib.util
 import json
 import subprocess
@@ -18,6 +19,7 @@ from typing import NamedTuple
 import dask
 import numpy as np
 import pandas as pd
+import psutil
 import xarray as xr
 from numpy.typing import ArrayLike
 
@@ -35,21 +37,15 @@ for path in sys.argv[1:]:
 # The command, with a clock on each stage that the workers share.
 _FIT = """
 import json, time
-from tenaxlib.cli import app, workers
-computed = workers.computed
+from tenaxlib.cli import app, grid
+computed = grid.computed
 def clocked(work, title):
     start = time.perf_counter()
     result = computed(work, title)
     print(json.dumps([title, time.perf_counter() - start]))
     return result
-workers.computed = clocked
+grid.computed = clocked
 app()
-"""
-# A process of its own, whose children are the command and its workers alone.
-_MEASURE = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
@@ -72,13 +68,21 @@ def write_files(folder: Path, cells: int, compressed: bool, names: list[str]) ->
 
 def measured(*words: str | Path) -> Run:
     """Run Python with these arguments."""
-    command = [sys.executable, "-c", _MEASURE, sys.executable, *map(str, words)]
     start = time.perf_counter()
-    *lines, peak = subprocess.run(command, check=True, capture_output=True).stdout.splitlines()
+    run = psutil.Popen([sys.executable, *words], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    peak = 0
+    # The workers are no direct children of the command, so its own accounts leave them out.
+    while run.poll() is None:
+        with contextlib.suppress(psutil.Error):  # a process may end at any moment
+            for process in [run, *run.children(recursive=True)]:
+                peak = max(peak, process.memory_info().rss)
+        time.sleep(0.05)
     seconds = time.perf_counter() - start
-    stages = dict(json.loads(line) for line in lines if line.startswith(b"["))
+    if run.returncode:
+        raise subprocess.CalledProcessError(run.returncode, words)
+    stages = dict(json.loads(line) for line in run.stdout if line.startswith(b"["))
     stages["The rest"] = seconds - sum(stages.values())
-    return Run(seconds, int(peak) / (1e6 if sys.platform == "darwin" else 1e3), stages)
+    return Run(seconds, peak / 1e6, stages)
 
 
 def spread(ratios: ArrayLike, digits: int = 2) -> str:
@@ -131,11 +135,16 @@ def peer_seconds(cell: xr.Dataset) -> float:
 
     def fit() -> None:
         table = peer_events(peer, *series)
-        depth, warmth = table["ordinary"].to_numpy(), table["T"].to_numpy()
-        magnitude = peer.magnitude_model(depth, warmth, np.quantile(depth, 0.9))[0]
+        depth = table["ordinary"].to_numpy()
+        temperature = table["T"].to_numpy()
+        magnitude = peer.magnitude_model(depth, temperature, np.quantile(depth, 0.9))[0]
         margin = peer.temp_delta
-        span = np.arange(warmth.min() - margin, warmth.max() + margin, peer.temp_res_monte_carlo)
-        peer.model_inversion(magnitude, peer.temperature_model(warmth), len(depth) / YEARS, span)
+        span = np.arange(
+            temperature.min() - margin, temperature.max() + margin, peer.temp_res_monte_carlo
+        )
+        peer.model_inversion(
+            magnitude, peer.temperature_model(temperature), len(depth) / YEARS, span
+        )
 
     return timed(fit, repeats=3)[0]  # a median, so its first call's compiling does not count
 

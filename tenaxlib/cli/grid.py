@@ -1,13 +1,18 @@
-"""`tenax grid`."""
+"""`tenax grid`: open the files, copy them if that pays, fit the tiles, and write the result.
+
+xarray and Dask are an extra, so they are imported only after `run` has made sure of them.
+"""
 
 import contextlib
 import multiprocessing
 import os
 import shutil
+import signal
 import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures.process import BrokenProcessPool
+from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +29,12 @@ from tenaxlib.grid.fitting import fit_grid
 from tenaxlib.io.saving import beside
 from tenaxlib.record import cf
 
-_LIBRARIES = [__name__, "tenaxlib.grid.staging", "h5netcdf", "pint"]  # that a worker needs
+_WORKERS_MODULES = [__name__, "tenaxlib.grid.staging", "h5netcdf"]
+_PASSED_ON = (
+    *("model", "paper", "replicates", "level", "seed", "tile_cells"),
+    *("rain", "temperature", "rain_unit", "temperature_unit", "stamp"),
+    *("cumulative", "keep_suspect", "drop_suspect"),
+)
 
 
 def run(given: commands.Grid, messages: list[str]) -> str:
@@ -35,23 +45,22 @@ def run(given: commands.Grid, messages: list[str]) -> str:
     outputs.require_free([given.output, given.plot], inputs)
     outputs.require_ending("--plot", given.plot, *outputs.PICTURES)
     arguments = _arguments(given)
+
     with (
         scratch_in(given.output.parent) as scratch,
         on_this_machine(1 if given.scheduler else given.workers),
     ):
         levels = _levels(given, arguments, scratch)
-    fitted = int((levels["status"] == 0).all("duration").sum())
+
     words = command_line(given.context, given.files)
     levels.attrs["history"] = levels.attrs["history"].replace("fit_grid", words)
     contents = {given.output: _as_netcdf(levels)}
     if given.plot:
-        from tenaxlib.cli.pages import (
-            grid_figure,  # matplotlib is slow to load
-            picture,  # matplotlib is slow to load
-        )
+        from tenaxlib.cli.pages import grid_figure, picture  # matplotlib is slow to load
 
         contents[given.plot] = picture(grid_figure(levels), given.plot.suffix)
     outputs.write(contents)
+    fitted = int((levels["status"] == 0).all("duration").sum())
     cells = counted(levels["status"][0].size, "cell")
     wrote = f"Wrote {typer.format_filename(given.output)}, with answers in {fitted} of {cells}."
     return f"{wrote} The depths are for the grid's fixed steps."
@@ -65,11 +74,11 @@ def _levels(given: commands.Grid, arguments: dict[str, Any], scratch: Path) -> A
     # safe among them while it opens one.
     wanted = {"rain": given.rain, "temperature": given.temperature}
     paths = files.unpacked(given.files, scratch)
-    data, sources = files.open_grid(paths, wanted, given.tile_cells, computed)
-    fit_grid(data, **arguments)  # this checks the arguments, and computes nothing
-    with on_cluster(given.scheduler) if given.scheduler else contextlib.nullcontext():
-        data = staging.staged(data, sources, scratch, given.tile_cells, computed)
-        (levels,) = computed([fit_grid(data, **arguments)], "Fitting")
+    grid, sources = files.open_grid(paths, wanted, given.tile_cells, computed)
+    fit_grid(grid, **arguments)  # this checks the arguments, and computes nothing
+    with _on_cluster(given.scheduler) if given.scheduler else contextlib.nullcontext():
+        grid = staging.staged(grid, sources, scratch, given.tile_cells, computed)
+        (levels,) = computed([fit_grid(grid, **arguments)], "Fitting")
     warn_by_kind(levels)
     return levels
 
@@ -83,18 +92,19 @@ def _as_netcdf(levels: Any) -> bytes:
 
 
 def _arguments(given: commands.Grid) -> dict[str, Any]:
+    """The options as arguments of `fit_grid`."""
+    # SMEV refuses the options of TENAX, so pass on only those that the user has changed.
     usual = GridModelOptions().keywords()
-    choices = {k: v for k, v in given.choices.keywords().items() if v != usual.get(k)}
-    plain = "model replicates level seed rain temperature rain_unit temperature_unit stamp"
-    plain += " cumulative keep_suspect drop_suspect tile_cells paper"
+    choices = given.choices.keywords()
+    changed = {name: value for name, value in choices.items() if value != usual.get(name)}
     return {
-        "durations": given.durations and given.durations.split(","),
+        "durations": given.durations.split(",") if given.durations else None,
         "periods": numbers("--return-periods", given.return_periods, float),
-        **{name: getattr(given, name) for name in plain.split()},
+        **{name: getattr(given, name) for name in _PASSED_ON},
         "delta_mu": _number_or_map("delta_mu", delta_mu_of(given)),
         "sigma_factor": _number_or_map("sigma_factor", given.sigma_factor),
         "n_factor": _number_or_map("n_factor", given.n_factor),
-        **choices,
+        **changed,
         **given.conventions.keywords(),
     }
 
@@ -108,16 +118,15 @@ def _number_or_map(name: str, text: str | None) -> Any:
 
     with blaming(f"--{name.replace('_', '-')} {text}"), open_file(Path(text)) as data:
         data = cf.with_positions(data)
-        if name not in data and len(data) != 1:
+        if len(data) == 1:
+            (name,) = map(str, data)
+        if name not in data:
             raise InputError(f"It holds {list(data)}. Name the map's variable {name}.")
-        return data[name if name in data else next(iter(data))].compute()
-
-
-# Where Dask computes for `tenax grid`, and how such a run is stopped.
+        return data[name].compute()
 
 
 @contextlib.contextmanager
-def on_cluster(address: str) -> Iterator[None]:
+def _on_cluster(address: str) -> Iterator[None]:
     from distributed import Client
 
     try:
@@ -140,10 +149,9 @@ def on_this_machine(workers: int | None) -> Iterator[None]:
     if sys.platform == "win32":
         workers = min(workers, 61)  # Python refuses a larger pool there
     start_method = "spawn"
-    if sys.platform == "linux":
-        # Dask starts new workers for each stage. A fork server loads the libraries only once.
+    if sys.platform == "linux" and workers > 1:
         start_method = "forkserver"
-        multiprocessing.set_forkserver_preload(_LIBRARIES)
+        _prepare_fork_server()
     settings = {
         "scheduler": "processes" if workers > 1 else "synchronous",
         "num_workers": workers,
@@ -159,6 +167,16 @@ def on_this_machine(workers: int | None) -> Iterator[None]:
             "A worker was killed, perhaps for lack of memory, and nothing was written. "
             "Run again with fewer --workers or --tile-cells."
         ) from None
+
+
+def _prepare_fork_server() -> None:
+    """Dask starts new workers for each stage. With a fork server, they load no module again."""
+    multiprocessing.set_forkserver_preload(_WORKERS_MODULES)
+    # Python's process that tidies up after the workers must outlive a closed terminal, or it
+    # prints tracebacks. It inherits the signals that are blocked while it starts.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
+    resource_tracker.ensure_running()
+    signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _watch_parent() -> None:
@@ -182,7 +200,7 @@ def scratch_in(parent: Path) -> Iterator[Path]:
         folder.mkdir(parents=True)
         yield folder
     finally:
-        # A cluster finishes the tasks that it has begun. Now they cannot add a file.
+        # A cluster finishes the tasks that it has begun. After the renaming they cannot add a file.
         with contextlib.suppress(OSError):
             folder.rename(hidden / "closed")
         shutil.rmtree(hidden, ignore_errors=True)

@@ -1,1 +1,5 @@
-"""Return levels over a grid: a thin layer of xarray and Dask over the core. See `fitting.py`."""
+"""Return levels over a grid: the method in every cell, through xarray and Dask.
+
+`fitting` checks the request, `tiles` gives the cells to Dask, `cell` fits one of them, and `output`
+makes the Dataset. The command also needs `files` to open its input, and `staging` to copy it.
+"""

@@ -25,6 +25,7 @@ def disagreement(first: Any, second: Any) -> str | None:
 
 
 def _coordinates(data: Any) -> dict[str, Any]:
+    """Those that describe a place, with every spelling of a position as "lat" or "lon"."""
     found = {}
     for name, coordinate in data.coords.items():
         name = str(name).lower()
@@ -37,12 +38,14 @@ def _coordinates(data: Any) -> dict[str, Any]:
 
 
 def _is_same(first: Any, second: Any) -> bool:
+    """Whether two coordinates agree: numbers to single precision, and labels as text."""
     if bool(first.ndim) != bool(second.ndim):
         return True  # one value serves all the places
     sizes = {**first.sizes, **second.sizes}
     if len(sizes) > max(first.ndim, second.ndim):
         return False  # they lie along different dimensions
-    ours, theirs = (each.set_dims(sizes).to_numpy() for each in (first, second))
+    ours = first.set_dims(sizes).to_numpy()
+    theirs = second.set_dims(sizes).to_numpy()
     kinds = {ours.dtype.kind, theirs.dtype.kind}
     if "f" in kinds and kinds <= set("fiu"):  # float32 keeps seven digits
         return bool(np.allclose(ours, theirs, rtol=5e-7, atol=1e-5, equal_nan=True))

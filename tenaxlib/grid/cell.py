@@ -17,7 +17,7 @@ from tenaxlib.analysis.depths import (
 )
 from tenaxlib.analysis.idf import crossings_of
 from tenaxlib.analysis.projection import UNCHANGED
-from tenaxlib.errors import DrizzleWarning, FitError, InputError, collected, noted
+from tenaxlib.errors import DrizzleWarning, FitError, InputError, collected
 from tenaxlib.errors.checks import Floats
 from tenaxlib.errors.text import spell
 from tenaxlib.events.durations import minutes
@@ -32,17 +32,18 @@ from tenaxlib.record.quality import NotDepthsError, SuspectError
 from tenaxlib.record.record import Record
 
 
-class SuspectCellWarning(errors.DataWarning):
+class _SuspectCellWarning(errors.DataWarning):
     """Stands for all that the checks on a cell's values have found."""
 
 
-class ImplausibleChangeWarning(errors.FitWarning):
+class _ImplausibleChangeWarning(errors.FitWarning):
     """A cell's depths change by more than warming can explain."""
 
 
 _STEEPEST = 0.21  # per °C: three times what Clausius and Clapeyron give, and beyond any observed
 
-# Why a cell has no answer, with the remedy. A cell's status is its place here.
+# Why a cell has no answer, with the remedy. A cell's status is the position in this list,
+# and is stored in results: add new ones at the end.
 STATUSES = {
     "fitted": "",
     "no_data": "",
@@ -59,7 +60,7 @@ STATUSES = {
     "lone_huge_value": "If such values are real, give keep_suspect=True (--keep-suspect); if not, "
     "drop_suspect=True (--drop-suspect).",
 }
-# The doubts about a cell's answer, with the remedy. Each has the bit of its place here.
+# The doubts about a cell's answer, with the remedy. The position in this list is the doubt's bit.
 DOUBTS: dict[type[errors.TenaxWarning], tuple[str, str]] = {
     DrizzleWarning: ("drizzle_joins_storms", STATUSES["drizzle_joins_storms"]),
     errors.MissingDataWarning: ("gaps_or_dropped_years", ""),
@@ -69,7 +70,7 @@ DOUBTS: dict[type[errors.TenaxWarning], tuple[str, str]] = {
     errors.FitWarning: ("doubtful_fit", "Look at their scaling_rate, or fit one such cell alone."),
     errors.IntervalWarning: ("doubtful_interval", "Fit one such cell alone to see why."),
     errors.ExtrapolationWarning: ("projection_extrapolates", "Compare with 7 % per degree."),
-    SuspectCellWarning: (
+    _SuspectCellWarning: (
         "suspect_values",
         "Give one such cell to tenax fit (--station-id LAT,LON) to see what was done with them.",
     ),
@@ -77,11 +78,12 @@ DOUBTS: dict[type[errors.TenaxWarning], tuple[str, str]] = {
         "curves_cross",
         "Their durations contradict each other. Leave out paper=True (--paper).",
     ),
-    ImplausibleChangeWarning: (
+    _ImplausibleChangeWarning: (
         "implausible_change",
         f"Their depths change by over {100 * _STEEPEST:.0f} % a degree. Do not use them.",
     ),
 }
+# Each model's parameters, with their units.
 PARAMETERS = {
     "tenax": {
         "lambda0": "mm",
@@ -94,7 +96,7 @@ PARAMETERS = {
     },
     "smev": {"scale": "mm", "shape": "1"},
 }
-COUNTS = ("status", "doubts", "events", "years", "n", "annual_rain")
+_COUNTS = ("status", "doubts", "events", "years", "n", "annual_rain")
 
 
 @dataclass(frozen=True)
@@ -108,33 +110,44 @@ class Job:
     reading: Options = Options()
 
     @property
+    def model(self) -> str:
+        return "tenax" if self.temperature else "smev"
+
+    @property
     def scalars(self) -> list[str]:
-        return [*COUNTS, *PARAMETERS["tenax" if self.temperature else "smev"]]
+        """The results that have one value for each duration."""
+        return [*_COUNTS, *PARAMETERS[self.model]]
 
     @property
     def curves(self) -> list[str]:
         """The results that have a value for each period."""
         present = ["return_level", "lower", "upper"]
-        kept = 3 if self.options.replicates else 1
+        kept = 3 if self.options.replicates else 1  # an interval needs the bootstrap
         return present[:kept] + (FUTURE[:kept] if self.projected else [])
 
     @property
     def width(self) -> int:
+        """The length of one duration's row of results."""
         return len(self.scalars) + len(self.curves) * len(self.options.periods)
 
 
 def fit_cell(job: Job, rain: Floats, temperature: Floats | None, shift: Floats) -> Floats:
-    """A row of results for each duration."""
-    with collected() as findings, noted():
+    """A row of results for each duration: the job's scalars, and then its curves.
+
+    `rain` and `temperature` are in the file's own units. `shift` holds the cell's delta_mu,
+    sigma_factor and n_factor.
+    """
+    with collected() as findings, errors.quietly(errors.Note):
         record = _record(job, rain, temperature)
+    no_curves = dict.fromkeys(job.curves, np.full(len(job.options.periods), np.nan))
     fits = []
     doubts: list[set[type[Warning]]] = []
     for duration in job.options.durations:
         with collected() as heard:
-            fits.append(_fit(job, record, duration, shift))
+            fits.append(no_curves | _fit(job, record, duration, shift))
         doubts.append(set(map(type, heard)))
         if findings:
-            doubts[-1].add(SuspectCellWarning)
+            doubts[-1].add(_SuspectCellWarning)
     if job.options.paper:
         for row in _crossing(job, fits):
             doubts[row].add(errors.CrossingWarning)
@@ -150,6 +163,7 @@ def cell_depths(job: Job, rain: Floats) -> pd.Series:
 
 
 def cell_record(job: Job, rain: pd.Series, temperature: pd.Series | None) -> Record:
+    """A Record whose stamps count the seconds of the model's own calendar."""
     record = Record(rain, temperature, step=spell(job.rain.step), question=False)
     record.calendar = job.rain.calendar
     return record
@@ -169,7 +183,7 @@ def _record(job: Job, rain: Floats, temperature: Floats | None) -> Record | str:
             return "no_temperature"
         if temperature.min() == temperature.max():
             return "fit_failed"  # rain cannot depend on a temperature that never varies
-        return cell_record(job, depths, faults.plausible_temperature(readings, True))
+        return cell_record(job, depths, faults.plausible_temperature(readings, stated=True))
     except NotDepthsError:
         return "running_total_or_moving_sum"
     except SuspectError:
@@ -200,8 +214,8 @@ def _fit(job: Job, record: Record | str, duration: str, shift: Floats) -> dict[s
         model = family.fit(events, **options.choices)
         depths = depth_table(model, events, options)
     except InputError:
-        heavy = len(events) * (1 - options.choices.get("threshold_quantile", 0.9))
-        return found | {"status": "too_few_events" if heavy < FEWEST_IN_TAIL else "fit_failed"}
+        in_tail = len(events) * (1 - options.choices.get("threshold_quantile", 0.9))
+        return found | {"status": "too_few_events" if in_tail < FEWEST_IN_TAIL else "fit_failed"}
     if job.projected and np.isfinite(shift).all():
         shifts = pd.DataFrame([shift], columns=list(UNCHANGED))
         try:
@@ -209,7 +223,7 @@ def _fit(job: Job, record: Record | str, duration: str, shift: Floats) -> dict[s
         except FitError as error:  # today's levels stand all the same
             errors.warn(errors.FitWarning, str(error))
         if _is_implausible(model, depths.columns, shift):
-            errors.warn(ImplausibleChangeWarning, "The change is implausible.")
+            errors.warn(_ImplausibleChangeWarning, "The change is implausible.")
     curves = depths.columns | {"return_level": depths.columns["depth"]}
     if job.temperature:
         with contextlib.suppress(FitError):
@@ -218,20 +232,22 @@ def _fit(job: Job, record: Record | str, duration: str, shift: Floats) -> dict[s
 
 
 def _is_implausible(model: Tenax, columns: dict[str, Floats], shift: Floats) -> bool:
+    """Whether any depth changes by more than the steepest scaling rate would allow."""
     delta_mu, sigma_factor, n_factor = shift
     # The heaviest storms come at about two standard deviations above the mean temperature.
     degrees = abs(delta_mu) + 2 * model.temperature.std() * abs(sigma_factor - 1)
-    most = (1 + _STEEPEST) ** degrees * max(n_factor, 1 / n_factor) * (1 + 1e-6)
+    limit = (1 + _STEEPEST) ** degrees * max(n_factor, 1 / n_factor)
+    limit *= 1 + 1e-6  # without any shift, a rounding error must not count
+    present = columns["depth"]
     future = columns["projected"]
-    return bool(((future > most * columns["depth"]) | (future < columns["depth"] / most)).any())
+    return bool(((future > limit * present) | (future < present / limit)).any())
 
 
 def _uncross(job: Job, fits: list[dict[str, Any]]) -> None:
     """Move the depths of durations that contradict each other, as a design does."""
     lengths = minutes(job.options.durations)
-    unknown = np.full(len(job.options.periods), np.nan)
     for name in job.curves:
-        depths = np.array([fit.get(name, unknown) for fit in fits])
+        depths = np.array([fit[name] for fit in fits])
         mended = consistent_depths(depths, lengths, job.options.periods)
         for fit, row in zip(fits, mended, strict=True):
             fit[name] = row
@@ -242,8 +258,8 @@ def _crossing(job: Job, fits: list[dict[str, Any]]) -> list[int]:
     if len(fits) < 2:
         return []
     lengths = minutes(job.options.durations)
-    unknown = np.full(len(job.options.periods), np.nan)
-    depths = [[*fit.get("depth", unknown), *fit.get("projected", unknown)] for fit in fits]
+    curves = ["return_level", "projected"] if job.projected else ["return_level"]
+    depths = [np.concatenate([fit[name] for name in curves]) for fit in fits]
     pairs = crossings_of(pd.DataFrame(depths, lengths))
     crossing = {*pairs["shorter"], *pairs["longer"]}
     return [row for row, length in enumerate(lengths) if length in crossing]
@@ -257,5 +273,4 @@ def _row(job: Job, found: dict[str, Any], heard: set[type[Warning]]) -> Floats:
     doubts = sum(2**bit for bit, kind in enumerate(DOUBTS) if kind in heard)
     found = found | {"status": list(STATUSES).index(status), "doubts": doubts}
     scalars = [found.get(name, np.nan) for name in job.scalars]
-    unknown = np.full(len(job.options.periods), np.nan)
-    return np.concatenate([scalars, *(found.get(name, unknown) for name in job.curves)])
+    return np.concatenate([scalars, *(found[name] for name in job.curves)])

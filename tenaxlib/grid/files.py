@@ -151,7 +151,7 @@ def open_grid(
     _name_idle_files(held, parts)
 
     series = []
-    sources = {}
+    sources: dict[str, JoinedFiles] = {}
     try:
         for role, by_file in parts.items():
             if by_file:

@@ -33,6 +33,8 @@ from tenaxlib.record import cf, units
 if TYPE_CHECKING:
     import xarray as xr
 
+_FIT_OPTIONS = ("threshold_quantile", "b", "link", "significance", "beta", "resolution")
+
 
 def fit_grid(
     dataset: "xr.Dataset | xr.DataArray",
@@ -62,41 +64,60 @@ def fit_grid(
 
     Parameters
     ----------
-    dataset : xarray.Dataset
+    dataset : xarray.Dataset or xarray.DataArray
         Rain and perhaps temperature, on any calendar. Each dimension besides time is kept.
     durations : list of str, optional
-        The default is the rain's step.
+        Such as ``["1h", "6h"]``. The default is the rain's step.
     periods : array_like
         Return periods, in years.
     model : {"tenax", "smev"}, optional
         The default is TENAX, or SMEV if there is no temperature.
-    delta_mu, sigma_factor, n_factor : float or xarray.DataArray, optional
-        As for `Tenax.shifted`: one number, or a map on the grid.
-    replicates, level, seed
-        For intervals by the bootstrap. There are none by default.
-    rain, temperature, rain_unit, temperature_unit : str, optional
-        The variables and their units, if the names and attributes do not tell.
+    delta_mu : float or xarray.DataArray, optional
+        The warming on storm days, in °C: one number, or a map on the same grid.
+    sigma_factor : float or xarray.DataArray, optional
+        The factor on the standard deviation of temperature on storm days: a number or a map.
+    n_factor : float or xarray.DataArray, optional
+        The factor on the number of storms in a year: a number or a map.
+    replicates : int
+        The number of bootstrap replicates. With 0 there are no intervals.
+    level : float
+        The share of the replicates that lies inside an interval, between 0 and 1.
+    seed : int
+        The seed of the bootstrap's random numbers.
+    rain : str, optional
+        The name of the rain's variable, if it cannot be told from the names and attributes.
+    temperature : str, optional
+        The name of the temperature's variable. To use the dew point, name it here.
+    rain_unit : str, optional
+        Such as ``"mm/h"``. The default is the variable's own ``units``.
+    temperature_unit : str, optional
+        ``"C"``, ``"F"`` or ``"K"``. The default is the variable's own ``units``.
     stamp : {"end", "start", "middle"}, optional
-        What a rain stamp marks, if there are no time bounds. The default is the end.
+        Which moment of its step a rain stamp marks, if there are no time bounds. The default is
+        the end.
     cumulative : bool, optional
         Whether the rain is a running total, as ERA5-Land's is. True takes its differences. By
-        default, a cell that looks like one gets no answer.
-    keep_suspect, drop_suspect : bool
-        As for `read_record`. Without either, a cell with a lone huge value gets no answer.
+        default, a cell that looks like a running total gets no answer.
+    keep_suspect : bool
+        Keep rain that looks like a fault, as `read_record` would.
+    drop_suspect : bool
+        Treat such rain as missing. Without this or `keep_suspect`, a cell with a lone huge value
+        gets no answer.
     tile_cells : int, optional
-        The cells in one task. The default reads up to 128 MB of each variable.
+        The number of cells in one Dask task. The default reads up to 128 MB of each variable.
     paper : bool
         Follow the paper in the events, the fit and the intervals, and let the curves cross.
     **options
         Any option of `ordinary_events`, and `b`, `link`, `threshold_quantile`, `significance`,
-        `beta` or `resolution` for the fit. For the dew point, name its variable as `temperature`.
+        `beta` or `resolution` of `Tenax.fit`.
 
     Returns
     -------
     xarray.Dataset
-        `return_level` in mm by `duration`, `period` and place, for windows that move by the
-        grid's own steps, with the parameters and counts.
-        Where it is NaN, `status` says why. The result is lazy if the input is a Dask array.
+        `return_level` in mm, by `duration` in minutes, `period` in years and place, with the
+        parameters and the counts of events. The depths are for windows that move by the grid's
+        own steps. Where one is NaN, `status` says why. The result is lazy if the input is a Dask
+        array.
 
     Examples
     --------
@@ -109,6 +130,7 @@ def fit_grid(
 
     from tenaxlib.grid import output, tiles
 
+    # Find the variables, and read their clocks and units.
     if not cf.is_xarray(dataset):
         raise InputError("Give an xarray Dataset. Open files with xarray.open_mfdataset.")
     if isinstance(dataset, xr.DataArray):
@@ -118,52 +140,57 @@ def fit_grid(
     rain = cf.variable_name(dataset, "rain", rain)
     if rain is None:
         raise InputError(f"None of {list(dataset)} is the rain. Name it with rain (--rain).")
-    given = {"delta_mu": delta_mu, "sigma_factor": sigma_factor, "n_factor": n_factor}
-    projected = any(value is not None for value in given.values())
+    changes = {"delta_mu": delta_mu, "sigma_factor": sigma_factor, "n_factor": n_factor}
+    projected = any(value is not None for value in changes.values())
     covariate = options.get("covariate", "air")
     temperature = _temperature_name(dataset, temperature, covariate, model, projected)
-
     rain_field = cf.field_of(dataset, rain, "rain", rain_unit, stamp, cumulative)
-    warmth = None
+    temperature_field = None
     if temperature:
-        warmth = cf.field_of(dataset, temperature, "temperature", temperature_unit)
-        cf.require_one_calendar({rain: rain_field.calendar, temperature: warmth.calendar})
+        temperature_field = cf.field_of(dataset, temperature, "temperature", temperature_unit)
+        cf.require_one_calendar(
+            {rain: rain_field.calendar, temperature: temperature_field.calendar}
+        )
+
+    # Check the options here, so that a wrong one does not pass for a grid of failed cells.
     if durations is None or np.size(durations) == 0:  # type: ignore[arg-type]
         durations = [spell(rain_field.step)]
-    choices = _choices(options, is_tenax=warmth is not None, paper=paper)
+    choices = {name: options.pop(name) for name in _FIT_OPTIONS if name in options}
+    conventions = check_conventions(options | {"paper": paper})
+    # A cell has one temperature. `_temperature_name` has made sure that it is the right one.
+    conventions["covariate"] = "air" if temperature else None
     asked = DepthOptions(
         periods=checked_periods(periods).ravel().tolist(),
         durations=names(durations),
-        # A cell has one temperature. `_temperature_name` has made sure that it is the right one.
-        conventions=check_conventions(options | {"paper": paper})
-        | {"covariate": "air" if warmth else None},
-        choices=choices,
+        conventions=conventions,
+        choices=_checked_choices(choices, is_tenax=bool(temperature), paper=paper),
         replicates=replicates,
         level=level,
         seed=check.whole("seed", seed, least=0),
         paper=paper,
     )
     reading = Options(cumulative=cumulative, keep_suspect=keep_suspect, drop_suspect=drop_suspect)
-    job = Job(rain_field, warmth, asked, projected, reading)
+    job = Job(rain_field, temperature_field, asked, projected, reading)
     series = dataset[rain].transpose(rain_field.dimension, ...)
     _check_time(job, series)
+
+    # Cut the grid into tiles, and fit them.
     places = series.isel({rain_field.dimension: 0}, drop=True)
-    inputs = tiles.Inputs(
-        job,
-        series.variable,
-        _on_grid(dataset[temperature], warmth.dimension, places) if warmth else None,
-    )
-    shifts = np.array([_shift(name, value, places) for name, value in given.items()])
+    readings = None
+    if temperature_field:
+        readings = _temperature_on_grid(dataset[temperature], temperature_field.dimension, places)
+    shifts = np.array([_shift(name, value, places) for name, value in changes.items()])
     if tile_cells is not None:
         check.whole("tile_cells", tile_cells, least=1)
     tile = tiles.tile_shape(series.shape, tile_cells)
-    if series.chunks and math.prod(map(max, series.chunks[1:])) > max(8 * math.prod(tile), 256):
+    cells_in_chunk = math.prod(map(max, series.chunks[1:])) if series.chunks else 0
+    if cells_in_chunk > max(8 * math.prod(tile), 256):
         warn(
             ConventionWarning,
             "Each chunk spans many tiles, and is read again for each of them. Open the files "
             f"with chunks={dict(zip(places.dims, tile, strict=True))}, or use tenax grid.",
         )
-    results = tiles.fit_tiles(inputs, shifts, tile)
+    results = tiles.fit_tiles(tiles.Inputs(job, series.variable, readings), shifts, tile)
     levels = output.as_dataset(results, job, shifts, dataset, places)
     if series.chunks is None:
         levels = levels.compute()
@@ -174,6 +201,7 @@ def fit_grid(
 def _temperature_name(
     data: Any, name: str | None, covariate: str | None, model: str | None, projected: bool
 ) -> str | None:
+    """The variable that the cells use as their temperature, or None if they get SMEV."""
     if model is not None:
         check.choice("model", model, ("tenax", "smev"))
     if covariate is not None:
@@ -197,19 +225,16 @@ def _temperature_name(
     return found
 
 
-def _choices(options: dict[str, Any], is_tenax: bool, paper: bool) -> dict[str, Any]:
-    """Take the fit's options out of `options`. A wrong one must not pass for a failed cell."""
-    known = ["threshold_quantile", "b", "link", "significance", "beta", "resolution"]
-    choices = {name: options.pop(name) for name in known if name in options}
-    if not is_tenax and (foreign := set(choices) - {"threshold_quantile"}):
-        raise InputError(
-            f"{foreign.pop()} belongs to TENAX, which needs temperature. Leave it out."
-        )
+def _checked_choices(choices: dict[str, Any], is_tenax: bool, paper: bool) -> dict[str, Any]:
+    """The arguments for each cell's `Tenax.fit` or `Smev.fit`."""
+    for name in choices:
+        if not is_tenax and name != "threshold_quantile":
+            raise InputError(f"{name} belongs to TENAX, which needs temperature. Leave it out.")
     b, link = default_b_and_link(choices.get("b"), choices.get("link"), paper)
     numbers = {
         name: choices[name] for name in ("threshold_quantile", "significance") if name in choices
     }
-    Rules(b, link, **numbers)
+    Rules(b, link, **numbers)  # which refuses wrong values
     if choices.get("beta", "free") != "free":
         check.number("beta", choices["beta"], above=0)
     if choices.get("resolution") not in (None, 0, "auto", "default"):
@@ -222,16 +247,14 @@ def _choices(options: dict[str, Any], is_tenax: bool, paper: bool) -> dict[str, 
 def _check_time(job: Job, series: Any) -> None:
     """Refuse a time axis or an option with which no cell could be fitted."""
     field = job.rain
+    dry_gap = check.seconds("dry_gap", job.options.conventions["dry_gap"])
     for duration in job.options.durations:
-        gap = check.seconds("dry_gap", job.options.conventions["dry_gap"])
-        check_lengths(check.seconds("duration", duration), gap, field.step)
+        check_lengths(check.seconds("duration", duration), dry_gap, field.step)
     # A made-up cell with a storm each week meets every error that is not a cell's own.
-    wet = np.arange(len(field.stamps)) * field.step % (7 * 86400) < 2 * 86400
-    readings = None
-    warmth = job.temperature
-    if warmth:
-        readings = pd.Series(0.0, warmth.stamps)
-    trial = cell_record(job, pd.Series(np.where(wet, 100.0, 0.0), field.stamps), readings)
+    day_of_week = np.arange(len(field.stamps)) * field.step // 86400 % 7
+    rain = pd.Series(np.where(day_of_week < 2, 100.0, 0.0), field.stamps)
+    temperature = pd.Series(0.0, job.temperature.stamps) if job.temperature else None
+    trial = cell_record(job, rain, temperature)
     try:
         with quietly():
             ordinary_events(trial, job.options.durations[0], **job.options.conventions)
@@ -240,12 +263,13 @@ def _check_time(job: Job, series: Any) -> None:
         total = cell_depths(job, middle.to_numpy()).sum()
         raise InputError(
             f"The data are too short to fit: {len(series) * field.step / 86400:.0f} days in steps "
-            f"of {spell(field.step)}, with {total:.0f} mm "
-            f"of rain in the middle cell. Give ten years or more."
+            f"of {spell(field.step)}, with {total:.0f} mm of rain in the middle cell. "
+            "Give ten years or more."
         ) from None
 
 
-def _on_grid(variable: Any, time: str, places: Any) -> Any:
+def _temperature_on_grid(variable: Any, time: str, places: Any) -> Any:
+    """The temperature with time first, and then the axes of the rain's places."""
     if not set(variable.dims) - {time} <= set(places.dims):
         raise InputError(
             f"The temperature has the dimensions {variable.dims}, and the rain's places have "
@@ -258,6 +282,7 @@ def _on_grid(variable: Any, time: str, places: Any) -> Any:
 
 
 def _shift(name: str, value: Any, places: Any) -> Floats:
+    """delta_mu, sigma_factor or n_factor in every cell, from a map, a number or None."""
     if cf.is_xarray(value):
         values = _map_on_grid(name, value, places)
     else:
@@ -273,10 +298,11 @@ def _map_on_grid(name: str, value: Any, places: Any) -> Floats:
     if name == "delta_mu":
         scale = units.stated(stated, "temperature")
         is_right = scale.factor == 1 if scale else stated.lower() in ("", "1", "degree", "degrees")
+        right = "°C or K"
     else:
         is_right = "%" not in stated and "percent" not in stated.lower()
+        right = "a factor, with the unit '1'"
     if not is_right:
-        right = "°C or K" if name == "delta_mu" else "a factor, with the unit '1'"
         raise InputError(f"The map of {name} has the unit {stated!r}. Convert it to {right}.")
     single = [each for each in value.dims if value.sizes[each] == 1 and each not in places.dims]
     value = value.squeeze(single, drop=True)
@@ -285,7 +311,7 @@ def _map_on_grid(name: str, value: Any, places: Any) -> Floats:
         for each in value.dims
         if each not in places.dims or (each in places.coords and each not in value.coords)
     ]
-    where = next(iter(unmatched), None) or disagreement(value, places)
+    where = unmatched[0] if unmatched else disagreement(value, places)
     if where:
         raise InputError(
             f"The map of {name} differs from the grid in {where!r}. Put it on the rain's grid, "

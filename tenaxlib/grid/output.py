@@ -15,6 +15,7 @@ from tenaxlib.events.durations import minutes
 from tenaxlib.grid.cell import DOUBTS, PARAMETERS, STATUSES, Job
 
 _USUAL_TOTALS = 100, 4000  # mm a year; few whole regions are drier or wetter
+_TYPES = {"status": "int8", "doubts": "int16"}
 _MEANINGS = {
     "return_level": ("depth that the annual maximum exceeds once in the period", "mm"),
     "lower": ("lower end of the bootstrap interval", "mm"),
@@ -35,12 +36,13 @@ _MEANINGS = {
 def as_dataset(
     results: Any, job: Job, shifts: Floats, source: xr.Dataset, places: Any
 ) -> xr.Dataset:
+    """Name the columns of the tiles' results. `places` is one time step of the rain."""
     options = job.options
     places = _without_clashes(places)
-    model = "tenax" if job.temperature else "smev"
-    meanings = {n: (f"parameter {n}", unit) for n, unit in PARAMETERS[model].items()} | _MEANINGS
+    meanings = {name: (f"parameter {name}", unit) for name, unit in PARAMETERS[job.model].items()}
+    meanings |= _MEANINGS
     labels = {name: {"long_name": text, "units": unit} for name, (text, unit) in meanings.items()}
-    results = np.moveaxis(results, (-2, -1), (0, 1))
+    results = np.moveaxis(results, (-2, -1), (0, 1))  # now by duration, column and place
     count = len(options.periods)
     variables = {}
     for number, name in enumerate(job.curves):
@@ -48,38 +50,41 @@ def as_dataset(
         curve = results[:, first : first + count]
         variables[name] = (("duration", "period", *places.dims), curve, labels[name])
     for number, name in enumerate(job.scalars):
-        values = results[:, number].astype({"status": "int8", "doubts": "int16"}.get(name, float))
+        values = results[:, number].astype(_TYPES.get(name, float))
         variables[name] = (("duration", *places.dims), values, labels[name])
     levels = xr.Dataset(variables, coords=places.coords)
     if job.projected:
         levels["change"] = levels["projected"] / levels["return_level"] - 1
         levels["change"].attrs = {"long_name": "relative change of the return level", "units": "1"}
-        for name, values in zip(("delta_mu", "sigma_factor", "n_factor"), shifts, strict=True):
+        for name, values in zip(UNCHANGED, shifts, strict=True):
             levels[name] = (places.dims, values, {"units": "K" if name == "delta_mu" else "1"})
     levels["status"].attrs["flag_values"] = np.arange(len(STATUSES), dtype="int8")
     levels["status"].attrs["flag_meanings"] = " ".join(STATUSES)
     levels["doubts"].attrs["flag_masks"] = 2 ** np.arange(len(DOUBTS), dtype="int16")
     levels["doubts"].attrs["flag_meanings"] = " ".join(name for name, _ in DOUBTS.values())
     levels.coords["duration"] = ("duration", minutes(options.durations), {"units": "min"})
-    levels.coords["period"] = (
-        "period",
-        options.periods,
-        {"units": "year", "long_name": "return period"},
-    )
+    period_labels = {"units": "year", "long_name": "return period"}
+    levels.coords["period"] = ("period", options.periods, period_labels)
     _keep_geometry(levels, source, places)
+    levels.attrs = {f"input_{name}": _storable(value) for name, value in source.attrs.items()}
+    levels.attrs |= _description(job, places.name)
+    return levels
 
+
+def _description(job: Job, rain_name: str) -> dict[str, str]:
+    """The attributes that say how the result was made."""
+    options = job.options
     made = f"{datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%MZ} tenaxlib {tenaxlib.__version__}"
     settings = options.conventions | options.choices
     settings |= {"replicates": options.replicates, "level": options.level, "seed": options.seed}
-    levels.attrs = {f"input_{name}": _storable(value) for name, value in source.attrs.items()} | {
+    return {
         "Conventions": "CF-1.10",
         "title": "Return levels of rain, from fixed steps",
         "history": f"{made}: fit_grid",
-        "model": model,
-        "rain": f"{places.name} in {job.rain.unit.name}, on the {job.rain.calendar} calendar",
+        "model": job.model,
+        "rain": f"{rain_name} in {job.rain.unit.name}, on the {job.rain.calendar} calendar",
         "settings": ", ".join(f"{name}={value}" for name, value in settings.items()),
     }
-    return levels
 
 
 def _storable(attribute: Any) -> Any:
@@ -92,7 +97,7 @@ def _without_clashes(places: Any) -> Any:
     """A dimension or a coordinate may have the name of a result, or one that NetCDF forbids."""
     taken = {*_MEANINGS, *UNCHANGED, "duration", "period", "change"}
     taken.update(*PARAMETERS.values())
-    clashes = [n for n in {*places.dims, *places.coords} if n in taken or "/" in str(n)]
+    clashes = [name for name in {*places.dims, *places.coords} if name in taken or "/" in str(name)]
     names = {name: f"input_{name.replace('/', '_')}" for name in sorted(clashes)}
     if names:
         warn(DataWarning, f"The result cannot keep these names, and has changed them: {names}.")

@@ -15,17 +15,18 @@ from tenaxlib.record.units import Unit
 _SECONDS = {"s": 1, "m": 60, "h": HOUR, "d": DAY}
 
 
-def _as_it_is() -> str:
+def _how_to_overrule() -> str:
     return f"If each value is one step's rain after all, give {option('cumulative', False)}."
 
 
 def is_ecmwf(variable: Any) -> bool:
+    """Whether this is accumulated rain from ERA5 or another product of the ECMWF."""
     is_tp = (variable.name, variable.attrs.get("units")) == ("tp", "m")
     return is_tp or variable.attrs.get("GRIB_stepType") == "accum"
 
 
 def require_depths(rain: pd.Series, step: int) -> None:
-    """For rain that is about to be summed to days."""
+    """Refuse a running total or moving sums, in rain that is about to be summed to days."""
     found = Rain(rain, step).recounted()
     if found:
         raise InputError(
@@ -38,7 +39,8 @@ def check_bounds(name: Any, edges: Ints, step: int, by_cdo: bool) -> None:
     """Refuse time bounds that overlap, or that leave much of each step out."""
     widths = np.ptp(edges, axis=1)
     starts = edges.min(axis=1)
-    if np.mean((np.diff(starts) == 0) & (np.diff(widths) > 0)) > 0.25:
+    grows_from_same_start = (np.diff(starts) == 0) & (np.diff(widths) > 0)
+    if grows_from_same_start.mean() > 0.25:
         raise InputError(
             f"The time bounds of {name} share their start, so it is a running total. Take its "
             f"differences with {option('cumulative', True)}."
@@ -47,22 +49,23 @@ def check_bounds(name: Any, edges: Ints, step: int, by_cdo: bool) -> None:
     shortest = step / 2 if by_cdo else 0.9 * step
     odd = widths[(widths > 1.1 * step) | ((widths > 0) & (widths < shortest))]
     if len(odd) > len(widths) / 100:
-        require_cover(f"The time bounds of {name}", int(np.median(odd)), step, _as_it_is())
+        require_cover(f"The time bounds of {name}", int(np.median(odd)), step, _how_to_overrule())
 
 
 def check_attributes(variable: Any, unit: Unit, step: int, is_unit_given: bool) -> None:
-    """Refuse what contradicts the step. Question what may only have outlived a resampling."""
+    """Refuse attributes that contradict the step, and warn of those that may only be stale."""
     name = variable.name
     methods = str(variable.attrs.get("cell_methods", ""))
+    # The methods applied over time: 'area: time: mean' and 'time: area: mean' both give 'mean'.
     in_time = re.findall(r"time: +(?:\w+: +)*(\w+)", methods)
     said = f"The cell_methods of {name} say {methods!r}"
     if {"maximum", "minimum", "median"} & set(in_time):
-        raise InputError(f"{said}, so it is not all the rain of a step. {_as_it_is()}")
+        raise InputError(f"{said}, so it is not all the rain of a step. {_how_to_overrule()}")
     interval = re.search(r"time:[^:]*\(interval: *(\d+) *([smhd])", methods)
     if interval:
         # The interval is that of the values that went in, so only a longer one is at odds.
         covered = int(interval[1]) * _SECONDS[interval[2]]
-        require_cover(f"The cell_methods of {name}", max(covered, step), step, _as_it_is())
+        require_cover(f"The cell_methods of {name}", max(covered, step), step, _how_to_overrule())
     if unit.counted and unit.per:
         remedy = f"If it is a rate, say so with {option('rain_unit', unit.name)}."
         require_cover(f"The unit of {name}, {unit.name}", unit.per, step, remedy)

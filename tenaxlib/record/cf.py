@@ -10,8 +10,8 @@ import pandas as pd
 from tenaxlib.errors import InputError, note, quietly
 from tenaxlib.errors.checks import Floats, Ints
 from tenaxlib.errors.text import option, renamed_options
-from tenaxlib.record import accumulation as cover
-from tenaxlib.record import units
+from tenaxlib.record import accumulation, units
+from tenaxlib.record.quality import DAY
 from tenaxlib.record.stamps import (
     MONTH_LENGTHS,
     commonest_spacing,
@@ -27,9 +27,13 @@ NAMES = {
     MAXIMUM: ("tasmax", "tasmaxAdjust", "tx"),
 }
 _MINIMA = ("tasmin", "tasminAdjust", "tn")
-_CALENDARS = {"365_day": "noleap", "366_day": "all_leap", "gregorian": "standard"}
-_CALENDARS["proleptic_gregorian"] = "standard"
-_CALENDARS["julian"] = "standard"  # the same dates from 1901 to 2099, and a day off by 2200
+_CALENDARS = {
+    "365_day": "noleap",
+    "366_day": "all_leap",
+    "gregorian": "standard",
+    "proleptic_gregorian": "standard",
+    "julian": "standard",  # the same dates from 1901 to 2099, and a day off by 2200
+}
 POSITIONS = r"(x|nav_)?(lat|long?)(itude)?"  # the names of latitude and longitude, in lower case
 _OPTIONS = ("rain_unit", "temperature_unit", "cumulative")  # of files, and not of xarray objects
 _EPOCH = "seconds since 1970-01-01"
@@ -38,6 +42,7 @@ Stamp = Literal["end", "start", "middle"] | None
 
 
 def is_xarray(value: object) -> bool:
+    """Whether this is a Dataset or a DataArray. It works where xarray is not installed."""
     return type(value).__module__.startswith("xarray")
 
 
@@ -57,25 +62,27 @@ def variable_name(data: Any, role: str, wanted: str | None = None) -> str | None
 
 
 def _is_a_part(variable: Any) -> bool:
-    """A model makes its showers and its steady rain apart, and may store each alone."""
+    """A model computes showers and steady rain separately. A name that has both is their sum."""
     name = str(variable.attrs.get("standard_name") or variable.attrs.get("long_name", ""))
     return len(re.findall("(?i)convective|stratiform|large.scale", name)) == 1
 
 
 def _described_role(variable: Any) -> str | None:
+    """The role that follows from the attributes `standard_name` and `cell_methods`."""
     standard_name = variable.attrs.get("standard_name", "")
     methods = variable.attrs.get("cell_methods", "")
     is_air = "air_temperature" in standard_name
     if is_air and is_maximum(variable):
         return MAXIMUM
-    if variable.name in _MINIMA or "time: m" in methods.replace("mean", ""):
-        return None  # a minimum, a maximum or a median
+    if variable.name in _MINIMA or re.search("time: m(?!ean)", methods):
+        return None  # a minimum, a maximum, a median or a mode
     if "precipitation" in standard_name or "rainfall" in standard_name:
         return "rain"
     return "temperature" if is_air else None
 
 
 def is_air(variable: Any) -> bool:
+    """Whether this is the air's temperature, and so not the dew point."""
     return variable.name in NAMES["temperature"] or _described_role(variable) == "temperature"
 
 
@@ -107,6 +114,7 @@ def with_positions(data: Any) -> Any:
 
 
 def time_dimension(variable: Any) -> str:
+    """The name of the first dimension that holds dates, decoded or not."""
     for name in variable.dims:
         axis = variable[name]
         is_model_date = axis.size > 0 and hasattr(axis.to_numpy()[0], "calendar")
@@ -138,12 +146,12 @@ def _seconds(values: Any, attributes: dict[str, Any]) -> tuple[Any, str]:
     import cftime
 
     calendar = "standard"
-    if values.dtype.kind == "M":
+    if values.dtype.kind == "M":  # NumPy's dates
         seconds = (values + np.timedelta64(500, "ms")).astype("datetime64[s]").astype(np.int64)
-    elif values.dtype.kind == "O":
+    elif values.dtype.kind == "O":  # cftime's dates
         calendar = values.flat[0].calendar
         seconds = cftime.date2num(values, _EPOCH, calendar)
-    else:
+    else:  # numbers, which are linear in time: decoding 0 and 1 is enough, and much faster
         calendar = attributes.get("calendar", "standard").lower()
         zero_and_one = cftime.num2date([0, 1], attributes["units"], calendar)
         zero, one = cftime.date2num(zero_and_one, _EPOCH, calendar)
@@ -173,9 +181,14 @@ def closes_its_day(data: Any, name: Any) -> bool:
     variable = data[name]
     axis = data[time_dimension(variable)]
     was_summed = "cell_methods" in variable.attrs or "time_shift" in axis.attrs
-    if not cover.is_ecmwf(variable) or was_summed or time_bounds(data, axis.name) is not None:
+    if (
+        not accumulation.is_ecmwf(variable)
+        or was_summed
+        or time_bounds(data, axis.name) is not None
+    ):
         return False
-    return not (seconds_of(axis.to_numpy(), axis.attrs)[0] % 86400).any()
+    seconds, _ = seconds_of(axis.to_numpy(), axis.attrs)
+    return bool((seconds % DAY == 0).all())
 
 
 def _index(seconds: Ints) -> pd.DatetimeIndex:
@@ -198,11 +211,11 @@ class Field:
 
     def converted(self, values: Any) -> Floats:
         """In mm for each step, or in °C."""
-        factor = self.unit.factor * (self.step / self.unit.per if self.unit.per else 1)
+        factor = self.unit.factor
+        if self.unit.per:  # a rate
+            factor *= self.step / self.unit.per
         if self.role == "temperature":
-            degrees = np.multiply(values, factor, dtype=float)
-            degrees += self.unit.offset
-            return without_fill(degrees)
+            return without_fill(np.multiply(values, factor, dtype=float) + self.unit.offset)
         depth = np.zeros(len(values))
         rows = np.flatnonzero(values != 0)  # most steps are dry, and need no converting
         # Rounding is needed because float32 holds 0.7 as 0.69999999.
@@ -223,7 +236,10 @@ def field_of(
     stamp: Stamp = None,
     cumulative: bool | None = None,
 ) -> Field:
-    """Unless `cumulative` settles it, rain must be described as that of one step."""
+    """Read a variable's clock and unit.
+
+    Rain whose description contradicts its step is refused, unless the user has given `cumulative`.
+    """
     variable = data[name]
     dimension = time_dimension(variable)
     _require_series(variable)
@@ -237,23 +253,24 @@ def field_of(
             "ensemble members along a dimension of their own, or fit them one at a time."
         )
     step = commonest_spacing(_index(times))
-    found = unit_of(variable, role, unit, usual=units.STANDARD)
+    own_unit = unit_of(variable, role, unit, usual=units.STANDARD)
     if role == "rain":
         bounds = time_bounds(data, dimension)
         edges = None if bounds is None else seconds_of(bounds, axis.attrs)[0]
-        if cumulative and found.per:
+        if cumulative and own_unit.per:
             raise InputError(f"{name} is a rate, and no running total. Leave out cumulative.")
         if cumulative is None:
             if edges is not None:
-                cover.check_bounds(name, edges, step, by_cdo="CDO" in data.attrs)
-            cover.check_attributes(variable, found, step, is_unit_given=unit is not None)
+                accumulation.check_bounds(name, edges, step, by_cdo="CDO" in data.attrs)
+            accumulation.check_attributes(variable, own_unit, step, is_unit_given=unit is not None)
+        # Move each stamp to the end of its step.
         if stamp is None and edges is not None:
             times = edges.max(axis=1)
         elif stamp == "middle" or (stamp is None and times[0] % step == step / 2):
             times = times + step // 2
         elif stamp == "start":
             times = times + step
-    return Field(role, dimension, _index(times), step, calendar, found)
+    return Field(role, dimension, _index(times), step, calendar, own_unit)
 
 
 def _require_series(variable: Any) -> None:
@@ -270,7 +287,7 @@ def _require_series(variable: Any) -> None:
 
 
 def require_one_calendar(calendars: dict[str, str]) -> None:
-    """`calendars` has that of each file or variable."""
+    """Refuse a mix of calendars. `calendars` gives the calendar of each file or variable."""
     examples = {calendar: name for name, calendar in calendars.items()}
     if len(examples) > 1:
         found = ", and ".join(f"{name} has {calendar}" for calendar, name in examples.items())
@@ -283,12 +300,12 @@ def fields_of(
     data: Any, role: str = "rain", stamp: Stamp = None
 ) -> dict[str, tuple[Field, Floats]]:
     """Each role's field and converted values, from a Dataset or DataArray of one place."""
-    names: dict[str, Any] = {} if hasattr(type(data), "data_vars") else {role: data.name or role}
-    if names:
-        data = data.to_dataset(name=names[role])
+    if hasattr(type(data), "data_vars"):  # a Dataset
+        candidates = {each: variable_name(data, each) for each in ("rain", "temperature")}
+        names = {each: name for each, name in candidates.items() if name}
     else:
-        roles = ("rain", "temperature")
-        names = {each: name for each in roles if (name := variable_name(data, each))}
+        names = {role: data.name or role}
+        data = data.to_dataset(name=names[role])
     if role not in names:
         raise InputError(f"None of {list(data)} is the {role}. Rename it to {NAMES[role][0]!r}.")
     found = {}
@@ -318,10 +335,11 @@ def on_real_dates(field: Field, values: Floats) -> pd.Series:
         "on. The last days of a longer real year are missing."
     )
     times = epoch_seconds(field.stamps)
+    # A step that ends at midnight on New Year's Eve belongs to the old year.
     januaries = months_of(times - 1, field.calendar) // 12 * 12
     real = month_starts(januaries) + times - month_starts(januaries, field.calendar)
-    fits = real <= month_starts(januaries + 12)
-    return pd.Series(values[fits], _index(real[fits]))
+    in_year = real <= month_starts(januaries + 12)
+    return pd.Series(values[in_year], _index(real[in_year]))
 
 
 def as_series(rain: Any, temperature: Any, stamp: Stamp) -> tuple[str, pd.Series, Any]:
@@ -341,18 +359,20 @@ def daily_table(data: Any) -> pd.DataFrame:
     """The columns year, month, day, rain and temperature, from steps of a day or less."""
     columns = {}
     for role, (field, values) in fields_of(data).items():
-        times = epoch_seconds(field.stamps) - (field.step // 2 if role == "rain" else 0)
-        if role == "rain" and field.step == 86400:
+        times = epoch_seconds(field.stamps)
+        if role == "rain" and field.step == DAY:
             # Daily values of one Dataset share a date, whatever hour they are stamped at.
             times, _ = seconds_of(data[field.dimension].to_numpy(), data[field.dimension].attrs)
-            times -= 86400 * closes_its_day(data, variable_name(data, role))
+            if closes_its_day(data, variable_name(data, role)):
+                times = times - DAY
         elif role == "rain":
-            cover.require_depths(pd.Series(values, field.stamps), field.step)
-        days = pd.Series(values).groupby(times // 86400)
-        whole = days.count() >= 86400 // field.step
+            accumulation.require_depths(pd.Series(values, field.stamps), field.step)
+            times = times - field.step // 2  # a step belongs to the day that holds its middle
+        days = pd.Series(values).groupby(times // DAY)
+        whole = days.count() >= DAY // field.step
         columns[role] = (days.sum() if role == "rain" else days.mean())[whole]
     table = pd.DataFrame(columns)
-    times = 86400 * table.index.to_numpy()
+    times = DAY * table.index.to_numpy()
     months = months_of(times, field.calendar)
-    day = (times - month_starts(months, field.calendar)) // 86400 + 1
+    day = (times - month_starts(months, field.calendar)) // DAY + 1
     return table.assign(year=1970 + months // 12, month=months % 12 + 1, day=day)
