@@ -4,6 +4,7 @@ xarray and Dask are an extra, so they are imported only after `run` has made sur
 """
 
 import contextlib
+import logging
 import multiprocessing
 import os
 import shutil
@@ -30,11 +31,11 @@ from tenaxlib.io.saving import beside
 from tenaxlib.record import cf
 
 _WORKERS_MODULES = [__name__, "tenaxlib.grid.staging", "h5netcdf"]
-_PASSED_ON = (
-    *("model", "paper", "replicates", "level", "seed", "tile_cells"),
-    *("rain", "temperature", "rain_unit", "temperature_unit", "stamp"),
-    *("cumulative", "keep_suspect", "drop_suspect"),
-)
+_ZARR_SETTINGS = {"async.concurrency": 1}  # reading chunks side by side takes 250 MB more
+# The options that `fit_grid` takes as they are.
+_INPUT_OPTIONS = ("rain", "temperature", "rain_unit", "temperature_unit", "stamp", "cumulative")
+_CHECK_OPTIONS = ("keep_suspect", "drop_suspect")
+_RUN_OPTIONS = ("model", "paper", "replicates", "level", "seed", "tile_cells")
 
 
 def run(given: commands.Grid, messages: list[str]) -> str:
@@ -100,7 +101,7 @@ def _arguments(given: commands.Grid) -> dict[str, Any]:
     return {
         "durations": given.durations.split(",") if given.durations else None,
         "periods": numbers("--return-periods", given.return_periods, float),
-        **{name: getattr(given, name) for name in _PASSED_ON},
+        **{name: getattr(given, name) for name in _INPUT_OPTIONS + _CHECK_OPTIONS + _RUN_OPTIONS},
         "delta_mu": _number_or_map("delta_mu", delta_mu_of(given)),
         "sigma_factor": _number_or_map("sigma_factor", given.sigma_factor),
         "n_factor": _number_or_map("n_factor", given.n_factor),
@@ -144,6 +145,7 @@ def _on_cluster(address: str) -> Iterator[None]:
 def on_this_machine(workers: int | None) -> Iterator[None]:
     """Use processes. Threads would wait for each other, since much of a cell's fit is Python."""
     import dask
+    import zarr
 
     workers = workers or dask.system.CPU_COUNT
     if sys.platform == "win32":
@@ -157,11 +159,15 @@ def on_this_machine(workers: int | None) -> Iterator[None]:
         "num_workers": workers,
         "chunksize": 1,  # the tasks are long, so a worker takes one at a time
         "multiprocessing.context": start_method,
-        "multiprocessing.initializer": _watch_parent,
+        "multiprocessing.initializer": _prepare_worker,
     }
     try:
-        with dask.config.set(settings):
+        with dask.config.set(settings), zarr.config.set(_ZARR_SETTINGS):
             yield
+    except (KeyboardInterrupt, SystemExit):
+        # Zarr works through asyncio, which would list every read or write that was cut short.
+        logging.getLogger("asyncio").disabled = True
+        raise
     except BrokenProcessPool:
         raise InputError(
             "A worker was killed, perhaps for lack of memory, and nothing was written. "
@@ -179,12 +185,15 @@ def _prepare_fork_server() -> None:
     signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _watch_parent() -> None:
-    """Make a worker end with the command, even if that is killed without notice."""
+def _prepare_worker() -> None:
+    import zarr
+
+    zarr.config.set(_ZARR_SETTINGS)
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
 def _end_with_parent() -> None:
+    """End this worker with the command, even if the command is killed without notice."""
     parent = multiprocessing.parent_process()
     if parent:
         parent.join()

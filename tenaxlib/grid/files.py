@@ -30,7 +30,8 @@ Compute = Callable[[list[Any], str], Any]
 class JoinedFiles:
     """One variable's files end to end, with time as the first axis. Slicing it reads them.
 
-    Dask can cut such an array into chunks of any shape, and each chunk is read by one task.
+    Dask can cut such an array into chunks of any shape, and each chunk is read by one task. With
+    `xarray.concat` the pieces pass from process to process, which takes half as long again.
     """
 
     def __init__(self, variables: list[xr.Variable], time: str) -> None:
