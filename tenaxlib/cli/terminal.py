@@ -9,7 +9,7 @@ from typing import Any
 import typer
 from tqdm import tqdm
 
-from tenaxlib.datasets.aadorf import DownloadError
+from tenaxlib.datasets.download import DownloadError
 from tenaxlib.errors import InputError, MissingDataWarning, TenaxWarning, listening
 
 _DELAY = 0.5  # seconds before a progress bar appears

@@ -4,11 +4,10 @@ from tenaxlib.datasets.aadorf import (
     aadorf,
     aadorf_files,
     aadorf_is_cached,
-    cache_folder,
-    fetch,
     fetch_aadorf,
     published_model,
 )
+from tenaxlib.datasets.download import cache_folder, fetch
 from tenaxlib.datasets.observed import observed_events, observed_gauges, observed_network
 from tenaxlib.datasets.simulate import simulate_events, simulate_grid, simulate_record, stand_in
 

@@ -3,7 +3,6 @@
 Durations are in seconds. A "slope" is d ln(depth) / d ln(duration).
 """
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -25,14 +24,13 @@ from tenaxlib.design_table.growth import (
 from tenaxlib.design_table.warming import log_factors
 from tenaxlib.errors import InputError, TenaxWarning, collected, pass_on
 from tenaxlib.errors import checks as check
-from tenaxlib.errors.checks import Duration, Floats
+from tenaxlib.errors.checks import Duration, Floats, thread_count
 from tenaxlib.errors.text import spell
 from tenaxlib.events.durations import for_each, names
 
 SLOPE_SCATTER = 0.08  # among neighbours, as on the Wupper
 _RATIOS_ADVICE = "Give each duration's share of the depth in 1h, such as 10min=0.6 and 30min=0.85."
 # Threads run together only while NumPy works on large arrays. Otherwise they wait for each other.
-_MOST_THREADS = 3
 _FEWEST_REPLICATES_FOR_THREADS = 300
 
 
@@ -131,9 +129,7 @@ def _fit_side_by_side(
     progress: Callable[[float], object],
 ) -> dict[_Task, _Fit]:
     """Fit in threads. Neither the numbers nor the warnings depend on how many there are."""
-    threads = 1
-    if options.replicates >= _FEWEST_REPLICATES_FOR_THREADS:
-        threads = min(_usable_cores(), _MOST_THREADS)
+    threads = thread_count() if options.replicates >= _FEWEST_REPLICATES_FOR_THREADS else 1
     fits = {}
     with ThreadPoolExecutor(threads) as pool:
         results = pool.map(lambda task: _fit(task, draws, periods, options), tasks)
@@ -150,12 +146,6 @@ def _fit_side_by_side(
 
     for_each(dict.fromkeys(spell(task.duration) for task in tasks), issue_warnings)
     return fits
-
-
-def _usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):  # Windows and macOS lack it
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _fit(task: _Task, draws: YearDraws, periods: Floats, options: DepthOptions) -> _Fit:

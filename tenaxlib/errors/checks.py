@@ -4,6 +4,7 @@ import datetime
 import importlib.util
 import math
 import numbers
+import os
 from collections.abc import Collection
 from typing import Any
 
@@ -122,3 +123,10 @@ def require_extra(extra: str, *packages: str) -> None:
     """Say how to install an extra of tenaxlib, if any of its `packages` is absent."""
     if not all(map(importlib.util.find_spec, packages)):
         raise InputError(f"This needs an extra: pip install 'tenaxlib[{extra}]'.")
+
+
+def thread_count() -> int:
+    """How many threads to work in. Each needs its own memory, so there are at most three."""
+    if hasattr(os, "sched_getaffinity"):  # Windows and macOS lack it
+        return min(len(os.sched_getaffinity(0)), 3)
+    return min(os.cpu_count() or 1, 3)

@@ -7,6 +7,7 @@ to the station of their folder. A table of the gauges' positions may lie among t
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from tenaxlib.errors import (
     noted,
     pass_on,
 )
-from tenaxlib.errors.checks import require_few
+from tenaxlib.errors.checks import require_few, thread_count
 from tenaxlib.errors.text import name_key
 from tenaxlib.events.durations import for_each
 from tenaxlib.io.files import assemble
@@ -40,13 +41,18 @@ _PAPERS = (".md", ".pdf", ".html", ".png", ".jpg", ".docx")
 _YEARS = re.compile(r"(19|20)\d\d([-_](19|20)\d\d)?")
 
 
+@dataclass
 class _Positions:
     """A layout that gives no rain. It keeps each row under every name that the row has."""
 
-    def __init__(self) -> None:
-        self.places: dict[str, tuple[float, float]] = {}
-        self.names: dict[str, list[str]] = {}  # all the names of the same row
-        self.files: list[str] = []
+    places: dict[str, tuple[float, float]] = field(default_factory=dict)
+    names: dict[str, list[str]] = field(default_factory=dict)  # all the names of the same row
+    files: list[str] = field(default_factory=list)
+
+    def add(self, later: "_Positions") -> None:
+        self.places = later.places | self.places
+        self.names = later.names | self.names
+        self.files += later.files
 
     def recognises(self, source: Source) -> bool:
         """A record may have positions too, but it repeats its station in row after row."""
@@ -138,21 +144,21 @@ def read_stations(
     by_folder: _ByFolder = defaultdict(_Readings)
     positions = _Positions()
     failures = []
-    for folder, file in _files(paths):
-        if file not in paths and is_result(file):
+    files = [
+        (folder, file) for folder, file in _files(paths) if file in paths or not is_result(file)
+    ]
+    found.files = [file for _, file in files]
+    for (folder, file), result in zip(files, _read_side_by_side(found.files, options), strict=True):
+        if isinstance(result, InputError):
+            failures.append((folder, file, str(result)))
             continue
-        found.files.append(file)
-        try:
-            with collected() as caught, noted() as notes:
-                pieces = pieces_in([file], options, first=[positions])
-        except InputError as error:
-            failures.append((folder, file, str(error)))
-            continue
-        for each in [] if pieces else caught:  # about a table of positions
-            pass_on(each)
-        for station in dict.fromkeys(piece.station for piece in pieces):
-            own = [piece for piece in pieces if piece.station == station]
-            by_folder[folder, station].add(_Readings(own, notes, caught))
+        readings, listed = result
+        positions.add(listed)
+        for warning in [] if readings.pieces else readings.warnings:  # about a table of positions
+            pass_on(warning)
+        for station in dict.fromkeys(piece.station for piece in readings.pieces):
+            own = [piece for piece in readings.pieces if piece.station == station]
+            by_folder[folder, station].add(replace(readings, pieces=own))
 
     found.notes += [f"The gauges' coordinates were taken from {name}." for name in positions.files]
     labels = _folder_names(by_folder)
@@ -178,6 +184,25 @@ def read_stations(
 
     for_each(filter(options.wants, by_name), read, are_stations=True)
     return found
+
+
+def _read_side_by_side(
+    files: list[Path], options: Options
+) -> list[tuple[_Readings, _Positions] | InputError]:
+    """What each file holds, or why it cannot be read. Large files are read one at a time."""
+
+    def read(file: Path) -> tuple[_Readings, _Positions] | InputError:
+        positions = _Positions()
+        try:
+            with collected() as warnings, noted() as notes:
+                pieces = pieces_in([file], options, first=[positions])
+        except InputError as error:
+            return error
+        return _Readings(pieces, notes, warnings), positions
+
+    are_small = all(file.stat().st_size < _MOST_BYTES for file in files)
+    with ThreadPoolExecutor(thread_count() if are_small else 1) as pool:
+        return list(pool.map(read, files))
 
 
 def _files(paths: Sequence[Path]) -> Iterator[tuple[Path, Path]]:

@@ -180,7 +180,7 @@ def doubt_about_scaling(model: _Model) -> str | None:
         f"{option('season')}"
     )
     if model.magnitude.b and model.fitted_origin().choices["b"] != "prior":
-        remedy = f"One record knows b poorly. Use {option('b', 'prior')}"
+        remedy = f"A single record does not determine b well. Use {option('b', 'prior')}"
     return (
         f"{found}, which is implausible: the air's capacity for vapour grows by 7 %. {remedy}, "
         "and do not project with this fit."

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import tenaxlib as tx
-from tenaxlib.datasets.aadorf import blob_id
+from tenaxlib.datasets.download import blob_id
 
 MODULE = importlib.import_module("tenaxlib.datasets.aadorf")
 RAIN, TEMPERATURE = MODULE.CHECKSUMS

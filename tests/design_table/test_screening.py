@@ -109,7 +109,7 @@ def test_the_count_of_cores_changes_no_number_and_no_warning(monkeypatch):
         return factors
 
     def design_on(cores):
-        monkeypatch.setattr("tenaxlib.design_table.durations._usable_cores", lambda: cores)
+        monkeypatch.setattr("tenaxlib.design_table.durations.thread_count", lambda: cores)
         threads.clear()
         shares = []
         with collected() as caught:

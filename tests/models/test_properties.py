@@ -54,9 +54,15 @@ def test_scaling_the_rain_scales_the_levels(seed, factor):
     record = tx.datasets.simulate_record(years=12, seed=seed)
     scaled = tx.Record(record.rain * factor, record.temperature, question=False)
     events = tx.ordinary_events(record), tx.ordinary_events(scaled, wet_threshold=0.1 * factor)
-    for fit in (tx.Smev.fit, lambda sample: tx.Tenax.fit(sample, link="exponential")):
-        plain, other = (fit(sample).return_level([2, 100]) for sample in events)
-        assert other == pytest.approx(factor * plain, rel=1e-5)
+    smev = [tx.Smev.fit(sample) for sample in events]
+    # The bucket scales with the rain. Left to itself, a fit would take 0.0999 mm for 0.1.
+    tenax = (
+        tx.Tenax.fit(events[0], resolution=0.1),
+        tx.Tenax.fit(events[1], resolution=0.1 * factor),
+    )
+    for plain, other in (smev, tenax):
+        expected = factor * plain.return_level([2, 100])
+        assert other.return_level([2, 100]) == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.filterwarnings("ignore:.*shape reaches zero", "ignore:The scaling rate")

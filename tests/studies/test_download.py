@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 from studies import download, records
-from tenaxlib.datasets.aadorf import blob_id
+from tenaxlib.datasets.download import blob_id
 
 ROOT = Path(__file__).parents[2]
 needs_make = pytest.mark.skipif(not shutil.which("make") or os.name == "nt", reason="needs make")
