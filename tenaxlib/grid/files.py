@@ -18,7 +18,7 @@ import numpy as np
 import xarray as xr
 
 from tenaxlib.errors import DataWarning, InputError, blaming, warn
-from tenaxlib.grid.agreement import disagreement
+from tenaxlib.grid.fitting import disagreement
 from tenaxlib.grid.tiles import Shape, tile_shape
 from tenaxlib.io.tables.sources import members, unpacking
 from tenaxlib.record import cf

@@ -1,6 +1,7 @@
 """`fit_grid`: check the request once, and hand the cells to Dask."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -23,17 +24,20 @@ from tenaxlib.errors.checks import Duration, Floats, require_extra
 from tenaxlib.errors.text import spell
 from tenaxlib.events.durations import names
 from tenaxlib.events.ordinary import check_conventions, check_lengths, ordinary_events
-from tenaxlib.grid.agreement import disagreement
 from tenaxlib.grid.cell import Job, cell_depths, cell_record
 from tenaxlib.io.options import Options
 from tenaxlib.models.base import PERIODS, checked_periods
 from tenaxlib.models.magnitude_fit import Rules, default_b_and_link
 from tenaxlib.record import cf, units
+from tenaxlib.record.cf import POSITIONS
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _FIT_OPTIONS = ("threshold_quantile", "b", "link", "significance", "beta", "resolution")
+
+# Single values that describe a variable or a file, and not its place.
+_NO_PLACE = r"height.*|surface|.*level|.*time|step|expver|crs|spatial_ref|.*pole.*"
 
 
 def fit_grid(
@@ -318,3 +322,48 @@ def _map_on_grid(name: str, value: Any, places: Any) -> Floats:
             "for example with interp_like."
         )
     return value.variable.set_dims(dict(places.sizes)).to_numpy().astype(float)
+
+
+def disagreement(first: Any, second: Any) -> str | None:
+    """The first dimension or coordinate, index or not, that both have and in which they differ."""
+    for name in set(first.dims) & set(second.dims):
+        if first.sizes[name] != second.sizes[name]:
+            return str(name)
+    ours = _coordinates(first)
+    theirs = _coordinates(second)
+    for name in ours:
+        if name in theirs and not _is_same(ours[name], theirs[name]):
+            return name
+    return None
+
+
+def _coordinates(data: Any) -> dict[str, Any]:
+    """Those that describe a place, with every spelling of a position as "lat" or "lon"."""
+    found = {}
+    for name, coordinate in data.coords.items():
+        name = str(name).lower()
+        position = re.fullmatch(POSITIONS, name)
+        if position:
+            name = position[2][:3]
+        if coordinate.ndim or not re.fullmatch(_NO_PLACE, name):
+            found[name] = coordinate.variable
+    return found
+
+
+def _is_same(first: Any, second: Any) -> bool:
+    """Whether two coordinates agree: numbers to single precision, and labels as text."""
+    if bool(first.ndim) != bool(second.ndim):
+        return True  # one value serves all the places
+    sizes = {**first.sizes, **second.sizes}
+    if len(sizes) > max(first.ndim, second.ndim):
+        return False  # they lie along different dimensions
+    ours = first.set_dims(sizes).to_numpy()
+    theirs = second.set_dims(sizes).to_numpy()
+    kinds = {ours.dtype.kind, theirs.dtype.kind}
+    if "f" in kinds and kinds <= set("fiu"):  # float32 keeps seven digits
+        return bool(np.allclose(ours, theirs, rtol=5e-7, atol=1e-5, equal_nan=True))
+    return list(map(_text, ours.flat)) == list(map(_text, theirs.flat))
+
+
+def _text(label: Any) -> str:
+    return (label.decode(errors="replace") if isinstance(label, bytes) else str(label)).strip()
