@@ -11,6 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import pyarrow as pa
+
 from tenaxlib.errors import (
     InputError,
     TenaxWarning,
@@ -202,7 +204,9 @@ def _read_side_by_side(
 
     are_small = all(file.stat().st_size < _MOST_BYTES for file in files)
     with ThreadPoolExecutor(thread_count() if are_small else 1) as pool:
-        return list(pool.map(read, files))
+        results = list(pool.map(read, files))
+    pa.default_memory_pool().release_unused()  # Arrow would keep what each thread has used
+    return results
 
 
 def _files(paths: Sequence[Path]) -> Iterator[tuple[Path, Path]]:
