@@ -3,6 +3,8 @@
 It also writes the notebooks that readers download, and the buttons that open them elsewhere.
 """
 
+import atexit
+import gc
 import json
 import os
 from concurrent.futures import ThreadPoolExecutor
@@ -109,11 +111,21 @@ def launch_addresses(page: str, home: Home) -> dict[str, str]:
     return {"Binder": f"{binder}?labpath={page}.ipynb", "Colab": f"{colab}/{Path(page).name}.ipynb"}
 
 
+def _write_on_all_cores(app: Any, env: Any) -> None:
+    """Called once the pages are read. One of Jupyter Book's extensions forbids reading so."""
+    app.parallel = os.cpu_count() or 1
+
+
 def setup(app: Any) -> dict[str, bool]:
+    # Sphinx builds and copies large trees. Python's usual search for garbage would walk them
+    # again and again, and for two seconds more at the exit.
+    gc.set_threshold(200_000, 30, 30)
+    atexit.register(gc.freeze)
     chapters = Chapters()
     app.connect("builder-inited", chapters.run)
     app.connect("env-get-outdated", chapters.outdated)
     app.connect("source-read", chapters.read, priority=100)
+    app.connect("env-updated", _write_on_all_cores)
     app.connect("html-page-context", chapters.add_buttons, priority=600)
     app.connect("build-finished", chapters.finish)
     return {"parallel_read_safe": True}

@@ -21,7 +21,9 @@ from nbformat import NotebookNode
 EVAL = re.compile(r"\{eval\}`([^`]+)`")
 # Run once in a kernel, to learn which files and folders each chapter reads.
 _WATCH = """
-import sys, warnings
+import atexit, gc, sys, warnings
+gc.set_threshold(100_000)  # as in chapters.py
+atexit.register(gc.freeze)
 sys.touched = set()
 sys.first_filters = list(warnings.filters)
 def listen(event, given, add=sys.touched.add):
@@ -159,11 +161,17 @@ class Cache:
         return notebook, True
 
     def _contents(self, paths: Iterable[Path]) -> dict[str, str]:
-        return {
-            str(path): content_of(path)
-            for path in map(Path.resolve, paths)
-            if any(map(path.is_relative_to, self.watched)) and "__pycache__" not in path.parts
-        }
+        watched = tuple(self.watched)
+        found = filter(None, (_within(str(path), watched) for path in paths))
+        return {str(path): content_of(path) for path in found}
+
+
+@functools.cache  # every chapter reads the same few thousand files of the libraries
+def _within(name: str, folders: tuple[Path, ...]) -> Path | None:
+    """The file's real path, if it lies in one of the folders."""
+    path = Path(name).resolve()
+    is_inside = any(map(path.is_relative_to, folders)) and "__pycache__" not in path.parts
+    return path if is_inside else None
 
 
 def _work(cell: NotebookNode) -> str | list[str]:

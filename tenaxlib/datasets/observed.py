@@ -2,7 +2,7 @@
 
 import functools
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -161,9 +161,8 @@ def _aadorf(duration: Duration | None, covariate: str | None, min_storm: Duratio
 
 def _table(gauge: str, duration: str, paper: bool) -> pd.DataFrame:
     """Every storm, with its `temperature` and `dew_point` where the gauge measures them."""
-    storms = _storms()
     minutes = check.seconds("duration", duration) // 60
-    storms = storms[(storms["gauge"] == gauge) & (storms["minutes"] == minutes)]
+    storms = _storms_by_gauge_and_minutes().get_group((gauge, minutes))
     if not storms["paper"].all():  # a second set is stored only where the default rules differ
         storms = storms[storms["paper"] == paper]
     measured = [column for column in _COVARIATES.values() if _gauges().at[gauge, column] > 0]
@@ -187,6 +186,11 @@ def _storms() -> pd.DataFrame:
     """A row for each gauge, duration and storm, however short the storm."""
     storms = pd.read_parquet(_FOLDER / "storms.parquet")
     return storms.assign(month=storms["end"].dt.month)
+
+
+@functools.cache
+def _storms_by_gauge_and_minutes() -> Any:
+    return _storms().groupby(["gauge", "minutes"], observed=True)
 
 
 @functools.cache
