@@ -324,11 +324,10 @@ def _words(text: str) -> list[str]:
 def _dates(spellings: list[list[str]], order: str, any_calendar: bool) -> Ints:
     """The dates, if day, month and year come in this order."""
     dates = np.array([_as_number(words, order) for words in spellings])
-    month = dates // 100 % 100
-    day = dates % 100
-    next_month = dates - day + 101  # its first day
-    exists = (month >= 1) & (month <= 12) & (day >= 1)
-    exists &= _day_numbers(dates) < _day_numbers(next_month)
+    # The calendar repeats every 400 years, and pandas 2 knows only 1677 to 2262.
+    years = 1800 + (dates // 10_000 + 200) % 400
+    texts = (10_000 * years + dates % 10_000).astype(str)
+    exists = pd.to_datetime(texts.tolist(), format="%Y%m%d", errors="coerce").notna()
     if any_calendar:  # a model's February may have 30 days
         exists |= np.isin(dates % 10_000, (229, 230))
     return np.where(exists, dates, 0)
