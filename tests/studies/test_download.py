@@ -71,8 +71,8 @@ def test_one_failure_does_not_stop_the_rest_and_nothing_is_fetched_twice(mirror,
 @needs_make
 def test_make_data_asks_for_every_file_and_names_the_cache(mirror, tmp_path):
     done = run("make", "data", f"URL={mirror.url}", f"PY={sys.executable}", "READY=")
-    assert done.returncode and f"0 of 210 files are in {tmp_path / 'cache'}" in done.stderr
-    assert len(set(mirror.requests)) == 209  # the Aadorf temperature is kept in two places
+    assert done.returncode and f"0 of 212 files are in {tmp_path / 'cache'}" in done.stderr
+    assert len(set(mirror.requests)) == 211  # the Aadorf temperature is kept in two places
 
 
 def test_tables_without_their_records_are_named_and_left(mirror):
@@ -92,7 +92,7 @@ def test_real_files_come_through_the_cache_into_the_same_tables(reference, mirro
     shutil.unpack_archive(reference / "inmet/A806.zip", mirror.folder)
     (mirror.folder / "events_10min.csv").symlink_to(reference / "aadorf/events_10min.csv")
     done = run("make", "data", f"URL={mirror.url}", f"PY={sys.executable}", "READY=")
-    assert "78 of 210 files" in done.stderr
+    assert "78 of 212 files" in done.stderr
     done = run(sys.executable, "-m", "studies", "--check", "aadorf_maxima")
     assert "is up to date" in done.stdout
     assert records.inmet.__wrapped__("A806").rain.index[0].year == 2009
