@@ -207,6 +207,11 @@ def scratch_in(parent: Path) -> Iterator[Path]:
     folder = hidden / "open"
     try:
         folder.mkdir(parents=True)
+    except OSError as error:
+        raise InputError(
+            f"No folder can be made in {parent} ({error.strerror}). Choose another --output."
+        ) from None
+    try:
         yield folder
     finally:
         # A cluster finishes the tasks that it has begun. After the renaming they cannot add a file.

@@ -193,3 +193,9 @@ def test_killing_a_worker_changes_nothing(tenax, grid, tmp_path):
     assert killed and run.exit_code == 0
     with xr.open_dataset(tmp_path / "out.nc") as found:
         xr.testing.assert_allclose(found["upper"], tx.fit_grid(grid, replicates=100)["upper"])
+
+
+def test_a_scratch_folder_that_cannot_be_made_is_refused(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(tx.InputError, match="No folder can be made"), scratch_in(tmp_path / "file"):
+        pass
