@@ -55,7 +55,7 @@ class JoinedFiles:
         pieces = []
         for variable, start, end in zip(self.variables, self.starts, self.starts[1:], strict=False):
             if first < end and start < last:
-                steps = slice(max(first - start, 0), last - start)
+                steps = slice(max(first, start) - start, min(last, end) - start)
                 pieces.append(self._read(variable, (steps, *key[1:])))
         return np.concatenate(pieces, dtype=self.dtype)
 
