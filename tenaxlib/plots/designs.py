@@ -253,7 +253,7 @@ def grid(
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. The default is the current axes.
     **style
-        Passed to Matplotlib's `pcolormesh`, or to `scatter` if the places are a list of stations.
+        Passed to Matplotlib's `pcolormesh`, or to `scatter` for stations or a single row of cells.
 
     Returns
     -------
@@ -283,23 +283,24 @@ def grid(
     north = "lat" if "lat" in field.coords else "latitude"
     east = "lon" if "lon" in field.coords else "longitude"
     on_globe = north in field.coords and east in field.coords
-    style.setdefault("cmap", "viridis")
-    if field.ndim == 2:
-        y, x = (north, east) if on_globe else field.dims
-        xs, ys = (field[name].broadcast_like(field).transpose(*field.dims) for name in (x, y))
-        drawn: Any = ax.pcolormesh(xs, ys, field, **style)
-        ax.set(facecolor="0.85", xlabel=str(x), ylabel=str(y))
-    elif field.ndim == 1 and on_globe:
-        drawn = ax.scatter(field[east], field[north], c=field, **style)
-    else:
+    if field.ndim > 2 or (field.ndim < 2 and not on_globe):
         raise InputError(
             f"A map needs two dimensions, or stations with lat and lon, and not {field.dims}. "
             "Choose with levels.sel."
         )
+    y, x = (north, east) if on_globe else field.dims
+    xs, ys = (field[name].broadcast_like(field).transpose(*field.dims) for name in (x, y))
+    style["cmap"] = plt.get_cmap(style.get("cmap", "viridis")).with_extremes(bad="0.85")
+    if field.ndim == 2 and min(field.shape) > 1:
+        drawn: Any = ax.pcolormesh(xs, ys, field, **style)
+    else:  # stations, or a single row of cells, whose width is unknown
+        drawn = ax.scatter(xs, ys, c=field.to_numpy().ravel(), plotnonfinite=True, **style)
+    ax.set(xlabel=str(x), ylabel=str(y))
     label = variable.replace("_", " ").capitalize() + ("" if unit == "1" else f" ({unit})")
     ax.figure.colorbar(drawn, ax=ax, label=label)
     ax.set_title(title + spell_minutes(length))
     if on_globe:
         ax.set(xlabel="Longitude (°)", ylabel="Latitude (°)")
+    if on_globe and xs.max() > xs.min() and ys.max() > ys.min():
         ax.set_aspect(1 / max(np.cos(np.radians(float(field[north].mean()))), 0.2))
     return ax

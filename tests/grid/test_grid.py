@@ -136,6 +136,17 @@ def test_stations_members_and_a_rotated_pole(grid, levels):
     assert len(tx.plots.grid(found, ax=plt.figure().subplots()).collections[0].get_array()) == 6
 
 
+@pytest.mark.parametrize("cut", [{"lat": [1]}, {"lon": [2]}, {"lat": 1}, {"lat": [1], "lon": [2]}])
+def test_the_map_of_a_single_row_shows_each_cell_at_its_place(levels, cut):
+    row = levels.isel(cut)
+    (dots,) = tx.plots.grid(row, ax=plt.figure().subplots()).collections
+    places = dots.get_offsets()
+    assert len(places) == row["lat"].size * row["lon"].size
+    depths = levels["return_level"].isel(duration=0).sel(period=100)
+    for (lon, lat), shown in zip(places, dots.get_array(), strict=True):
+        assert shown == depths.sel(lat=lat, lon=lon).item()
+
+
 def test_a_360_day_calendar_has_its_own_years_and_months(grid):
     data = grid.isel(time=slice(8 * 8640), lat=[0], lon=[0]).copy(deep=True)
     data["time"].attrs["calendar"] = "360_day"
