@@ -74,6 +74,7 @@ SAME = {
     **{e: FRENCH.encode(e) for e in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")},
     "windows": TEXT.replace("\n", "\r\n") + "\x1a",
     "old mac": TEXT.replace("\n", "\r"),
+    "mixed line ends": TEXT.replace("\n", "\r", 7).replace("\n", "\r\n", 5),
     "decimal commas": CLEAN.to_csv(sep=";", decimal=","),
     "quoted decimal commas": CLEAN.to_csv(decimal=","),
     "tabs": CLEAN.to_csv(sep="\t"),

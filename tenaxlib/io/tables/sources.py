@@ -62,7 +62,8 @@ class Source:
         if self.rows is not None:
             return "\n".join("\t".join(row) for row in self.rows).encode() + b"\n"
         text = _decoded(self.content, self.encoding).encode()
-        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        text = re.sub(rb"\r(?!\n)", b"\n", text)  # old Macs end a line with \r alone
+        text = text.replace(b"\r", b"")  # and Windows with \r\n
         text = text.rstrip(b"\x1a\0").replace(b"\0", b" ")  # loggers pad their files with these
         if not text or text.isspace():
             raise NotARecord(_EMPTY)
@@ -87,8 +88,8 @@ class Source:
 
     def has_columns(self, *names: str) -> bool:
         """Whether the table has these headers. Text that lacks the last one is never parsed."""
-        name = re.compile(names[-1].replace("_", ".?").encode(), re.IGNORECASE)
-        is_possible = self.content.startswith(_PARQUET) or name.search(self.text, 0, 100_000)
+        name = re.compile(names[-1].lower().replace("_", ".?").encode())
+        is_possible = self.content.startswith(_PARQUET) or name.search(self.text[:100_000].lower())
         return bool(is_possible) and self.table.has(*names)
 
     def numbers(self, header: str, documented: Marks = (), traces: bool = False) -> Floats:

@@ -5,6 +5,7 @@ so each is read only once.
 """
 
 import datetime
+import functools
 import re
 
 import numpy as np
@@ -40,6 +41,7 @@ _MONTHS = re.findall(  # in English, German, French, Italian, Spanish, Portugues
     "jan|gen|ene feb|fev mar|maa|mrt|mrz|maer apr|avr|abr may|mai|mag|mei jun|juin|giu "
     "jul|juil|lug aug|aou|ago sep|set oct|okt|ott|out nov dec|dez|dic",
 )
+_DATES_KEPT = 40_000  # once read, since the files of a region repeat the same dates
 _WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so)[a-z]*\.?,? "
 DATE_LIKE = re.compile(
     r"(?i)['\"]?(?:\d\d?:[\d:]+ )?(?:[^\W\d]{2,10}\.?,? )?"
@@ -310,18 +312,19 @@ def _read_dates(texts: list[str], order: str | None, any_calendar: bool) -> Ints
     return dates
 
 
-def _words(text: str) -> list[str]:
+@functools.lru_cache(_DATES_KEPT)
+def _words(text: str) -> tuple[str, ...]:
     """The numbers and the month's name in a date, without weekdays and words such as 'of'."""
     iso = re.fullmatch(r"\W*(\d{4})-?(\d\d)-?(\d\d)T?\W*", text)
     if iso:
-        return list(iso.groups())
+        return iso.groups()
     if not re.search(r"[^\W\d]", text):  # it has no letters
-        return re.findall("[0-9]+", text)
+        return tuple(re.findall("[0-9]+", text))
     text = re.sub(r"(?<=\d)(st|nd|rd|th|er|t$)|\b(de|of|at|um)\b", " ", plain(text.upper()))
-    return re.findall(r"[0-9]+|[a-z]+", re.sub(_WEEKDAY, "", text))
+    return tuple(re.findall(r"[0-9]+|[a-z]+", re.sub(_WEEKDAY, "", text)))
 
 
-def _dates(spellings: list[list[str]], order: str, any_calendar: bool) -> Ints:
+def _dates(spellings: list[tuple[str, ...]], order: str, any_calendar: bool) -> Ints:
     """The dates, if day, month and year come in this order."""
     dates = np.array([_as_number(words, order) for words in spellings])
     # The calendar repeats every 400 years, and pandas 2 knows only 1677 to 2262.
@@ -333,7 +336,8 @@ def _dates(spellings: list[list[str]], order: str, any_calendar: bool) -> Ints:
     return np.where(exists, dates, 0)
 
 
-def _as_number(words: list[str], order: str) -> int:
+@functools.lru_cache(_DATES_KEPT)
+def _as_number(words: tuple[str, ...], order: str) -> int:
     """A leading year of four digits, or a month's name, overrules `order`."""
     if len(words) != 3:
         return 0
