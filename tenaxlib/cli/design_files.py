@@ -3,10 +3,9 @@
 import io
 import re
 from dataclasses import dataclass
+from typing import Any
 
-import openpyxl
 import pandas as pd
-from openpyxl.styles import Font
 
 from tenaxlib.cli import design_text as words
 from tenaxlib.cli.formats import as_csv
@@ -99,6 +98,8 @@ def as_workbook(
     result: Design, lead: pd.DataFrame, warnings: list[str], command: str, settings: pd.DataFrame
 ) -> bytes:
     """The depths, intensities, formulas, intervals and settings, each on a sheet of its own."""
+    import openpyxl  # slow to load, and most runs write no workbook
+
     depths = _by_duration_and_period(result)
     minutes = depths.index.get_level_values("minutes")
     formula = words.formulas(result).replace({"column": words.climates(result)})
@@ -141,7 +142,9 @@ def _by_duration_and_period(result: Design) -> pd.DataFrame:
     return pd.concat(blocks, names=["station", "climate"]).rename(columns=words.period_name)
 
 
-def _add_sheet(book: openpyxl.Workbook, title: str, table: pd.DataFrame) -> None:
+def _add_sheet(book: Any, title: str, table: pd.DataFrame) -> None:
+    from openpyxl.styles import Font
+
     sheet = book.create_sheet(title)
     sheet.freeze_panes = "A2"
     for column, name in enumerate(table, 1):
