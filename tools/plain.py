@@ -105,7 +105,7 @@ def _as_markdown(directive: re.Match[str]) -> str:
     if kind == "exercise":
         return f"### Exercise. {title}\n\n{body}"
     title = title or kind.capitalize()
-    if "dropdown" in options:  # the blank lines let the body be Markdown
+    if kind == "dropdown" or "dropdown" in options:  # the blank lines let the body be Markdown
         summary = f"<summary><b>{title}</b> (click to show)</summary>"
         return f"<details>\n{summary}\n\n{body.strip()}\n\n</details>\n"
     lines = [f"**{title}**", "", *body.strip().splitlines()]

@@ -50,8 +50,6 @@ def file_name(chapter: str) -> str:
 def student_notebook(chapter: str) -> nbformat.NotebookNode:
     notebook = without_solutions(read_chapter(chapter))
     for cell in _markdown_cells(notebook):
-        # `standalone` folds a box only if it has the class "dropdown".
-        cell.source = re.sub(r"\{dropdown\}(.*)", r"{admonition}\1\n:class: dropdown", cell.source)
         # `standalone` sends a link to the site, unless its address is in angle brackets.
         # The link loses its heading, since each viewer names headings in its own way.
         cell.source = _CHAPTER_LINK.sub(lambda link: f"](<{file_name(link[1])}>)", cell.source)

@@ -41,8 +41,9 @@ def test_values_directives_and_links():
     ]
 
 
-def test_a_folded_answer_stays_folded():
-    text = "Why?\n\n:::{admonition} Answer\n:class: dropdown\nSince $b = 0$.\n:::\n\nOn."
+@pytest.mark.parametrize("opening", ["{admonition} Answer\n:class: dropdown", "{dropdown} Answer"])
+def test_a_folded_answer_stays_folded(opening):
+    text = f"Why?\n\n:::{opening}\nSince $b = 0$.\n:::\n\nOn."
     plain = standalone(new_notebook(cells=[new_markdown_cell(text)]), HOME).cells[1].source
     html = MarkdownIt().render(plain).replace("\n", "")
     summary = "<summary><b>Answer</b> (click to show)</summary>"
