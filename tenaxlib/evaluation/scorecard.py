@@ -21,7 +21,7 @@ from tenaxlib.evaluation.network import FEWEST_YEARS, Network, Sites, match
 from tenaxlib.evaluation.steps import WET
 from tenaxlib.evaluation.temperature import Covariate
 from tenaxlib.evaluation.uncertainty import Contrast, Estimate, jackknife, shuffle_years, welch
-from tenaxlib.record.quality import HOUR
+from tenaxlib.record.quality import HOUR, YEAR
 
 Pair = tuple[Network, Network]  # observed, simulated
 _COLUMNS = ["metric", "measure", "observed", "simulated", "difference", "limit", "p_value"]
@@ -347,7 +347,7 @@ def _spatial_structure(pair: Pair, coordinates: pd.DataFrame | None) -> _Finding
 
 
 def _temporal_clustering(pair: Pair) -> _Finding:
-    levels = 1 - _PER_YEAR * pair[0].step / (365.25 * 24 * HOUR)
+    levels = 1 - _PER_YEAR * pair[0].step / YEAR
     judged = []
     tables = []
     for network in pair:

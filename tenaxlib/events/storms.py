@@ -100,9 +100,8 @@ class Storms:
             total = np.concatenate([[0], units.astype(np.int64).cumsum()])
             # The first rainy step in each window.
             window_start = np.searchsorted(self.time, self.time - duration, side="right")
-            window_start = np.maximum(
-                window_start, np.repeat(first, self.sizes)
-            )  # the storm's own rain only
+            # A window holds its own storm's rain only.
+            window_start = np.maximum(window_start, np.repeat(first, self.sizes))
             units = total[1:] - total[window_start]
         sums = (units / _UNITS_PER_MM).round(DECIMALS)
         largest = np.maximum.reduceat(sums, first)

@@ -156,8 +156,9 @@ def read_stations(
             continue
         readings, listed = result
         positions.add(listed)
-        for warning in [] if readings.pieces else readings.warnings:  # about a table of positions
-            pass_on(warning)
+        if not readings.pieces:  # the warnings are about a table of positions
+            for warning in readings.warnings:
+                pass_on(warning)
         for station in dict.fromkeys(piece.station for piece in readings.pieces):
             own = [piece for piece in readings.pieces if piece.station == station]
             by_folder[folder, station].add(replace(readings, pieces=own))
@@ -168,10 +169,11 @@ def read_stations(
     require_few("gauges", len(by_name))
     for folder, file, reason in failures:
         # A sub-folder with nothing readable is a lost station. Otherwise only the file is lost.
-        is_lost = folder not in labels and file.parent not in paths
-        name = folder.name if is_lost and file not in paths else file.name
+        is_station = folder not in labels and file.parent not in paths and file not in paths
+        lost = folder if is_station else file
+        name = lost.name
         if name in by_name or name in found.skipped:  # another folder or file has that name
-            name = folder.as_posix() if is_lost and file not in paths else file.as_posix()
+            name = lost.as_posix()
         found.skipped.setdefault(name, reason.removeprefix(f"{name}: "))
 
     def read(name: str) -> None:

@@ -9,9 +9,9 @@ import pandas as pd
 
 from tenaxlib.errors import InputError, caution, note
 from tenaxlib.errors.text import counted, option
+from tenaxlib.record.quality import HOUR
 from tenaxlib.record.stamps import epoch_seconds
 
-_HOUR = 3600
 _ADVICE = f"If the clock follows daylight saving, name it: {option('time_zone', 'Europe/Zurich')}."
 
 
@@ -67,7 +67,7 @@ def question_clock(series: pd.Series) -> None:
     index = series.index
     gaps = np.diff(epoch_seconds(index))
     step = int(np.median(gaps[:1001])) if len(gaps) else 0
-    if not 0 < step <= _HOUR:
+    if not 0 < step <= HOUR:
         return
 
     def changes(gap: int) -> pd.DatetimeIndex:
@@ -76,12 +76,12 @@ def question_clock(series: pd.Series) -> None:
         night = (at.day_of_week == 6) & (at.hour <= 5) & at.month.isin([3, 4, 9, 10, 11])
         return at[night] - pd.Timedelta(hours=2)
 
-    back = changes(step - _HOUR)
-    ahead = changes(step + _HOUR)
+    back = changes(step - HOUR)
+    ahead = changes(step + HOUR)
     if len(back) and 2 * len(back) > np.sum(gaps <= 0):
         count = counted(len(back), "such hour")
         raise InputError(f"The hour up to {back[0]} occurs twice ({count} in all). {_ADVICE}")
-    if len(ahead) and 4 * len(ahead) > np.sum(gaps == step + _HOUR):
+    if len(ahead) and 4 * len(ahead) > np.sum(gaps == step + HOUR):
         count = counted(len(ahead), "such hour")
         caution(f"The {series.name} lacks the hour after {ahead[0]} ({count} in all). {_ADVICE}")
 

@@ -36,7 +36,8 @@ def read(text: bytes, options: Options) -> Table:
         text = _TWO_LINES.sub(_on_one_line, text)
     raw = text[:1_000_000].split(b"\n", _SAMPLE)[:_SAMPLE]
     lines = [line[:50_000].decode(errors="ignore") for line in raw]
-    separators = [each for each in _SEPARATORS if each == " " or each in "".join(lines)]
+    sample = "".join(lines) + " "  # the space is always tried, since it stands for tabs too
+    separators = [each for each in _SEPARATORS if each in sample]
     split = {separator: [_fields(line, separator) for line in lines] for separator in separators}
     separator, first = _layout(split)
     rows = split[separator]

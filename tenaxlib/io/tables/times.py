@@ -326,7 +326,8 @@ def _words(text: str) -> tuple[str, ...]:
 
 def _dates(spellings: list[tuple[str, ...]], order: str, any_calendar: bool) -> Ints:
     """The dates, if day, month and year come in this order."""
-    dates = np.array([_as_number(words, order) for words in spellings])
+    this_year = datetime.date.today().year
+    dates = np.array([_as_number(words, order, this_year) for words in spellings])
     # The calendar repeats every 400 years, and pandas 2 knows only 1677 to 2262.
     years = 1800 + (dates // 10_000 + 200) % 400
     texts = (10_000 * years + dates % 10_000).astype(str)
@@ -337,7 +338,7 @@ def _dates(spellings: list[tuple[str, ...]], order: str, any_calendar: bool) -> 
 
 
 @functools.lru_cache(_DATES_KEPT)
-def _as_number(words: tuple[str, ...], order: str) -> int:
+def _as_number(words: tuple[str, ...], order: str, this_year: int) -> int:
     """A leading year of four digits, or a month's name, overrules `order`."""
     if len(words) != 3:
         return 0
@@ -351,7 +352,6 @@ def _as_number(words: tuple[str, ...], order: str) -> int:
     if month.isalpha():
         month = next((str(k) for k, names in enumerate(_MONTHS, 1) if re.match(names, month)), "0")
     if len(year) == 2 and year.isdigit():  # it lies in the last hundred years
-        this_year = datetime.date.today().year
         year = str(this_year - (this_year - int(year)) % 100)
     digits = year + month.zfill(2) + day.zfill(2)
     return int(digits) if len(year) == 4 and len(digits) == 8 and digits.isdigit() else 0
